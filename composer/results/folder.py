@@ -1,0 +1,90 @@
+"""The layout of a result folder."""
+
+import csv
+import io
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import quote
+
+import numpy as np
+
+from composer.results.archive import read_result, write_result
+from composer.results.files import atomic
+from composer.results.manifest import Manifest
+from composer.results.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SCORE_COLUMNS = ("suite", "problem", "task", "algorithm", "metric", "run", "value")
+
+
+class Folder:
+    """One job's record: `manifest.json`, `scores.csv`, and `problems/NAME.npz` for each finished problem."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self.manifest_path = self.path / "manifest.json"
+        self.scores_path = self.path / "scores.csv"
+
+    def result_path(self, problem: str) -> Path:
+        return self.path / "problems" / f"{quote(problem, safe='')}.npz"
+
+    def manifest(self) -> Manifest:
+        if not self.manifest_path.is_file():
+            raise ValueError(f"{self.path} is not a result folder: it has no manifest.json")
+        return Manifest.read(self.manifest_path)
+
+    def result(self, problem: str, *, genes: bool = True) -> Result:
+        """One problem's result. With `genes=False`, its `x` is not read and has no columns."""
+        if not self.result_path(problem).is_file():
+            raise ValueError(f"{self.path} holds no result for {problem}; run its job again to finish it")
+        return read_result(self.result_path(problem), genes=genes)
+
+    def scores(self) -> "pd.DataFrame":
+        """`scores.csv` as a table. Tasks and runs count from 1."""
+        import pandas as pd
+
+        types = dict.fromkeys(SCORE_COLUMNS, "str") | {"task": "int64", "run": "int64", "value": "float64"}
+        return pd.read_csv(self.scores_path, dtype=types, keep_default_na=False, float_precision="round_trip")
+
+    def write_manifest(self, manifest: Manifest) -> None:
+        manifest.write(self.manifest_path)
+
+    def write_result(self, result: Result) -> None:
+        write_result(self.result_path(result.problem), result)
+
+    def write_scores(self, suite_label: str, results: Iterable[Result]) -> None:
+        """Write a row per problem, task, metric and run; none where a metric does not apply to a task."""
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(SCORE_COLUMNS)
+        for result in results:
+            for task in range(len(result.tasks)):
+                for metric, values in result.scores.items():
+                    writer.writerows(
+                        (suite_label, result.problem, task + 1, result.algorithm, metric, run, value)
+                        for run, value in enumerate(values[:, task].tolist(), 1)
+                        if not np.isnan(value)
+                    )
+        with atomic(self.scores_path) as file:
+            file.write(text.getvalue().encode())
+
+
+def find_folders(root: str | os.PathLike[str]) -> list[Folder]:
+    """The result folders at or below `root`, such as a sweep's, by path."""
+    return [Folder(path.parent) for path in sorted(Path(root).rglob("manifest.json"))]
+
+
+def load_result(folder: str | os.PathLike[str], problem: str | None = None) -> Result:
+    """Open a result folder, running no code from it. Name the `problem` if the job had several."""
+    record = Folder(folder)
+    names = list(record.manifest().problems)
+    if problem is None and len(names) == 1:
+        problem = names[0]
+    if problem is None or problem not in names:
+        asked = "several problems" if problem is None else f"no problem {problem!r}"
+        raise ValueError(f"{folder} holds {asked}: pass problem= one of {', '.join(names)}")
+    return record.result(problem)

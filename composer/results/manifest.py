@@ -1,0 +1,84 @@
+"""What a job was, and how far it got."""
+
+import json
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any, Literal
+
+from composer.results.files import FORMAT_VERSION, atomic, check_format
+
+Status = Literal["running", "finished", "failed", "interrupted"]
+
+
+@dataclass(kw_only=True)
+class ProblemPlan:
+    """The sizes with which one problem was run."""
+
+    tasks: int
+    budget: int
+    pop_size: int
+    block_size: int
+    fingerprint: str = ""
+    """A hash of the tasks' bounds and objective counts; for a user's tasks, of their file too."""
+
+
+@dataclass(kw_only=True)
+class Manifest:
+    """The content of `manifest.json`."""
+
+    format: int = FORMAT_VERSION
+    status: Status = "running"
+    """A job that was killed outright stays `running`."""
+    label: str
+    """The `algo` name plus whatever differs from it: the column `algorithm` of `scores.csv`."""
+    base_label: str
+    """The label without the controls `transfer_enabled` and `own_source`, which an audit's jobs share."""
+    algo: str
+    slots: dict[str, str]
+    """The option in each of the six slots."""
+    suite: str
+    suite_label: str
+    """The suite's name plus its variant, such as `cec17 shift=1`: the column `suite` of `scores.csv`."""
+    problems: dict[str, ProblemPlan]
+    runs: int
+    seed: int
+    budget: int | None
+    """Evaluations per task; None where it differs by problem."""
+    pop_size: int | None
+    metrics: list[str]
+    """The first is the headline."""
+    transfer_enabled: bool = True
+    own_source: bool = False
+    shift: int | None = None
+    declare_ideal: bool = True
+    rescale: bool = False
+    reference_point: float | list[float] | None = None
+    config: dict[str, Any] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
+    summary: float | None = None
+    """One figure to sort jobs by; lower is better."""
+    seconds: dict[str, float] = field(default_factory=dict)
+    """CPU seconds in `search`, `scoring`, `saving`, `plots` and `tracking`, summed over processes."""
+    tracking: dict[str, str] = field(default_factory=dict)
+    error: str | None = None
+
+    @property
+    def finished(self) -> bool:
+        return self.status == "finished"
+
+    def write(self, path: Path) -> None:
+        with atomic(path) as file:
+            file.write(json.dumps(asdict(self), indent=2, ensure_ascii=False).encode() + b"\n")
+
+    @classmethod
+    def read(cls, path: Path) -> "Manifest":
+        try:
+            content = json.loads(path.read_bytes())
+        except ValueError as error:
+            raise ValueError(f"{path} is damaged: {error}") from error
+        check_format(content, path)
+        try:
+            content["problems"] = {name: ProblemPlan(**plan) for name, plan in content["problems"].items()}
+            return cls(**{each.name: content[each.name] for each in fields(cls) if each.name in content})
+        except (KeyError, TypeError, AttributeError) as error:
+            raise ValueError(f"{path} is damaged, or was not written by composer: {error}") from error
