@@ -1,0 +1,7 @@
+"""Tasks, problems and benchmark suites. Importing this package loads neither torch nor any data."""
+
+from composer.problems.catalogue import load_suite
+from composer.problems.problem import Problem
+from composer.problems.task import Task
+
+__all__ = ["Problem", "Task", "load_suite"]

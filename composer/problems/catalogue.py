@@ -1,0 +1,99 @@
+"""The suites by name. A problem is built, and its data read, only when it is asked for."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from importlib import import_module
+
+from composer.problems import checks
+from composer.problems.custom import load_problems
+from composer.problems.problem import Problem
+from composer.problems.variants import vary
+
+
+def _numbered(prefix: str, count: int) -> list[str]:
+    return [f"{prefix}{number}" for number in range(1, count + 1)]
+
+
+_CEC17 = [overlap + similarity for overlap in ("CI", "PI", "NI") for similarity in ("HS", "MS", "LS")]
+
+# Each suite is a module of `composer.problems.suites` with a function `build(problem name)`.
+NAMES = {
+    "cplx": _numbered("CPLX", 10),
+    "cec17": _CEC17,
+    "cec17_10task": ["P1"],
+    "cec17_so": _CEC17,
+    "mtmaop": [f"MaF-{level}{n}-M{m}" for level in ("HS", "MS", "LS") for n in (1, 2) for m in (10, 20, 30)],
+    "etmo": _numbered("ETMOF", 8),
+    "etmo_competition": _numbered("ETMOF", 8),
+    "rtmf": _numbered("RTMF", 6),
+    "matp": _numbered("MATP", 6),
+    "gecco20": _numbered("P", 10),
+}
+
+_UNSHIFTABLE = {
+    "cplx": "its Pareto sets are curves that span the box, so there is no room to move them",
+    "rtmf": "its optima are unknown, so a shift could move them out of the box",
+    "custom": "the optima of your tasks are unknown, so a shift could move them out of the box",
+}
+
+
+class Suite(Mapping[str, Problem]):
+    def __init__(
+        self, name: str, names: Sequence[str], build: Callable[[str], Problem], variant: Callable[[Problem], Problem]
+    ) -> None:
+        self._name, self._names, self._build, self._variant = name, names, build, variant
+        self._built: dict[str, Problem] = {}
+
+    def __getitem__(self, name: str) -> Problem:
+        if name not in self._names:
+            raise KeyError(f"suite {self._name} has no problem {name!r}; it has {', '.join(self._names)}")
+        if name not in self._built:
+            self._built[name] = self._variant(self._build(name))
+        return self._built[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __repr__(self) -> str:
+        return f"Suite({self._name}: {', '.join(self._names)})"
+
+
+def load_suite(
+    name: str, *, tasks: str | None = None, shift: int | None = None, declare_ideal: bool = True, rescale: bool = False
+) -> Mapping[str, Problem]:
+    """A suite, as a mapping from name to problem.
+
+    Args:
+        name: a benchmark suite, or "custom".
+        tasks: for "custom", where your tasks are, as "my_file.py:tasks".
+        shift: a seed with which to move the optima off the origin and the centre of the box.
+        declare_ideal: False hides the ideal point from the algorithm.
+        rescale: multiply the first objective by 1e6 and lower the second by 1000. Scores keep the original scale.
+    """
+    if name not in (*NAMES, "custom"):
+        raise ValueError(f"unknown suite {name!r}; choose from {', '.join(NAMES)}, custom")
+    for key, value in (("declare_ideal", declare_ideal), ("rescale", rescale)):
+        if not isinstance(value, bool):
+            raise ValueError(f"suite.{key} must be true or false, got {value!r}")
+    if shift is not None:
+        shift = checks.whole_number(shift, "suite.shift is a seed, and", least=0)
+        if name in _UNSHIFTABLE:
+            raise ValueError(f"suite.shift does not work on suite {name}: {_UNSHIFTABLE[name]}")
+    variant = partial(vary, shift=shift, declare_ideal=declare_ideal, rescale=rescale)
+
+    if name == "custom":
+        problems = load_problems(tasks)
+        return Suite(name, list(problems), problems.__getitem__, variant)
+    if tasks is not None:
+        raise ValueError(f"suite.tasks is for suite=custom, but the suite is {name}")
+    return Suite(name, NAMES[name], partial(_build, name), variant)
+
+
+def _build(suite: str, problem: str) -> Problem:
+    return import_module(f"composer.problems.suites.{suite}").build(problem)

@@ -1,0 +1,1 @@
+"""One module per benchmark suite, each with a function `build(problem name)`."""

@@ -1,0 +1,11 @@
+# Ten single-objective tasks, under the protocol of the SM-MFEA paper.
+name: cec17_10task
+runs: 30
+budget: 100000
+pop_size: 100
+metrics: [best]
+history_points: 50
+reference_point: null
+shift: null
+declare_ideal: true
+rescale: false

@@ -1,0 +1,11 @@
+# ETMOF1 to ETMOF8 without shifts or rotations, under the protocol of the MMTEA-DTS paper.
+name: etmo
+runs: 30
+budget: 50000
+pop_size: 100
+metrics: [igd_rss, igd]
+history_points: 50
+reference_point: 1.0
+shift: null
+declare_ideal: true
+rescale: false

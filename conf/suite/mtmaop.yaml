@@ -1,0 +1,11 @@
+# Pairs with 10, 20 and 30 objectives, under the protocol of the EMT-PD paper, whose budget and population differ by problem.
+name: mtmaop
+runs: 30
+budget: null
+pop_size: null
+metrics: [igd_plus, igd, igd_rss]
+history_points: 5
+reference_point: null
+shift: null
+declare_ideal: true
+rescale: false
