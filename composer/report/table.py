@@ -1,0 +1,60 @@
+"""A table before it has a format, and how its numbers are spelled."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from composer.report.statistics import BETTER, SAME, WORSE
+
+MISSING = "n/a"
+# A spreadsheet would take the marks themselves for formulas.
+MARK_WORDS = {BETTER: "better", SAME: "same", WORSE: "worse", "": ""}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Plain text, which each format escapes, and the mark of a test."""
+
+    text: str
+    bold: bool = False
+    mark: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.mark}".strip()
+
+
+@dataclass
+class Table:
+    """The first `stub` columns name a row. `records` hold the same facts at full precision, for CSV."""
+
+    name: str
+    title: str
+    header: list[str]
+    stub: int = 1
+    rows: list[list[Cell]] = field(default_factory=list)
+    footer: list[list[Cell]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    records: list[dict[str, object]] = field(default_factory=list)
+
+    def add_footer(self, name: str, cells: Iterable[Cell]) -> None:
+        self.footer.append([Cell(name), *[Cell("")] * (self.stub - 1), *cells])
+
+
+def scientific(value: float, digits: int = 2) -> str:
+    return f"{value:.{digits}e}"
+
+
+def short(value: float) -> str:
+    """Three significant digits, for ratios and p-values."""
+    if math.isnan(value):
+        return MISSING
+    return f"{value:#.3g}".rstrip(".")
+
+
+def totals(marks: Iterable[str]) -> str:
+    listed = list(marks)
+    return "/".join(str(listed.count(mark)) for mark in (BETTER, SAME, WORSE))
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
