@@ -91,10 +91,10 @@ class Task:
         return f"task {number}" if self.name is None else f"task {number} ({self.name})"
 
     def _points(self, x: Any) -> Any:
-        if is_tensor(x):
-            x = x if x.is_floating_point() else x.double()
-        else:
+        if not is_tensor(x):
             x = checks.numbers(x, f"{self._label()}: x")
+        elif not x.is_floating_point():
+            x = x.double()
         if x.ndim != 2 or x.shape[1] != self.dim:
             raise ValueError(f"{self._label()}: x must have shape [points, {self.dim}], got {list(x.shape)}")
         return x
