@@ -17,7 +17,8 @@ NEED_A_FRONT = {"igd", "igd_rss", "igd_plus", "eps_plus"}
 # The exact hypervolume costs about ten times more with each objective, so beyond this many it is estimated.
 EXACT_HV_OBJECTIVES = 6
 _HV_SAMPLES = 2**14
-_MOOCORE_HV_OBJECTIVES = 31
+# With more objectives moocore's estimate strays at this many samples (by a fifth at 31), and a slower one takes over.
+_MOOCORE_HV_OBJECTIVES = 10
 # Pairwise work is done in pieces of about this many numbers, which stay in the processor's cache.
 _PIECE = 2**16
 
@@ -117,7 +118,7 @@ def _nearest_distances(front: "Array", f: "Array") -> "Array":
                 np.fmin.reduce(products, axis=1, out=squares[run : run + height, start : start + width])
         distances = np.sqrt(np.abs(squares, out=squares), out=squares)
 
-        doubtful = np.flatnonzero(~(distances > 1e-6 * right[-1].max() / (distances.mean(1, keepdims=True) + 1e-300)))
+        doubtful = np.flatnonzero(~(distances > 1e-7 * right[-1].max() / (distances.mean(1, keepdims=True) + 1e-300)))
         by_objective, step = np.ascontiguousarray(f.transpose(2, 0, 1)), max(1, _PIECE // (members * n_obj))
         for start in range(0, len(doubtful), step):
             where = np.divmod(doubtful[start : start + step], points)

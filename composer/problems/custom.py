@@ -3,7 +3,6 @@
 import codecs
 import hashlib
 import inspect
-import io
 import linecache
 import sys
 import tokenize
@@ -85,7 +84,7 @@ def _run(path: Path) -> ModuleType:
 def _source(path: Path) -> str:
     try:
         content = path.read_bytes()
-        encoding = marked_encoding(content) or tokenize.detect_encoding(io.BytesIO(content).readline)[0]
+        encoding = marked_encoding(content) or tokenize.detect_encoding(iter(content.splitlines()).__next__)[0]
         source = codecs.decode(content, encoding)
     except OSError as error:
         raise ValueError(f"suite.tasks: cannot read {path}: {error.strerror}") from None

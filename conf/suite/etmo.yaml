@@ -4,7 +4,7 @@ runs: 30
 budget: 50000
 pop_size: 100
 metrics: [igd_rss, igd]
-history_points: 50
+history_points: 20  # A third of the tasks have fronts of about 10,000 points, which are slow to score.
 reference_point: 1.0
 shift: null
 declare_ideal: true

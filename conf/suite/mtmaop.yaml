@@ -4,7 +4,7 @@ runs: 30
 budget: null
 pop_size: null
 metrics: [igd_plus, igd, igd_rss]
-history_points: 5
+history_points: 4  # With 30 objectives, scoring one point of a run takes about 0.1 s.
 reference_point: null
 shift: null
 declare_ideal: true
