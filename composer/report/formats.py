@@ -25,7 +25,7 @@ def terminal(table: Table, *, width: int = 120, colour: bool = False, max_rows: 
     sizes = [max(size, *map(len, head)) for size, head in zip(sizes, heads, strict=True)]
 
     lines = [table.title]
-    for columns in _fitting(sizes, table.stub, width) if rows else []:
+    for columns in _fitting(sizes, table.stub, table.span, width) if rows else []:
         for depth in range(max(len(heads[column]) for column in columns)):
             lines.append("  ".join("".join(heads[c][depth : depth + 1]).ljust(sizes[c]) for c in columns))
         rule = "  ".join("-" * sizes[column] for column in columns)
@@ -46,12 +46,13 @@ def _starred(cell: Cell, colour: bool) -> str:
     return str(Cell(f"{cell.text}*", mark=cell.mark) if cell.bold and not colour else cell)
 
 
-def _fitting(sizes: list[int], stub: int, width: int) -> list[list[int]]:
+def _fitting(sizes: list[int], stub: int, span: int, width: int) -> list[list[int]]:
     groups = [list(range(stub))]
-    for column in range(stub, len(sizes)):
-        if len(groups[-1]) > stub and sum(sizes[other] + 2 for other in groups[-1]) + sizes[column] > width:
+    for start in range(stub, len(sizes), span):
+        columns = list(range(start, start + span))
+        if len(groups[-1]) > stub and sum(sizes[column] + 2 for column in groups[-1] + columns) - 2 > width:
             groups.append(list(range(stub)))
-        groups[-1].append(column)
+        groups[-1] += columns
     return groups
 
 

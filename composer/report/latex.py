@@ -60,7 +60,7 @@ def latex(table: Table) -> str:
     """A longtable, which breaks across pages; a wide table becomes several."""
     values = range(table.stub, len(table.header))
     parts = -(-len(values) // COLUMNS)
-    size = -(-len(values) // parts)
+    size = -(-len(values) // (parts * table.span)) * table.span
     groups = [[*range(table.stub), *values[start : start + size]] for start in range(0, len(values), size)]
     tables = [
         _longtable(table, columns, table.title + (f" (part {number} of {len(groups)})" if parts > 1 else ""))

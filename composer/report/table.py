@@ -25,12 +25,16 @@ class Cell:
 
 @dataclass
 class Table:
-    """The first `stub` columns name a row. `records` hold the same facts at full precision, for CSV."""
+    """The first `stub` columns name a row, and the rest belong together in groups of `span`.
+
+    `records` hold the same facts at full precision, for CSV.
+    """
 
     name: str
     title: str
     header: list[str]
     stub: int = 1
+    span: int = 1
     rows: list[list[Cell]] = field(default_factory=list)
     footer: list[list[Cell]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

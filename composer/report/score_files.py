@@ -1,0 +1,80 @@
+"""Other tools' scores: CSV files with the columns of `scores.csv`."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from composer.report.entry import Entry, Key
+from composer.report.errors import ReportError
+from composer.report.formats import unguard
+from composer.report.spreadsheet import parse_numbers, read_rows
+from composer.report.table import count
+from composer.results import SCORE_COLUMNS
+
+_NUMBERED = re.compile(r"(?:t|task|run)?[ _]?\+?(\d{1,9})(?:[.,]0*)?", re.IGNORECASE)
+
+
+class Spellings(dict[tuple[str, str], str]):
+    """The first spelling of each name, which later ones in another letter case take on."""
+
+    def of(self, column: str, name: str) -> str:
+        return self.setdefault((column, name.casefold()), name)
+
+
+def metric_name(text: str) -> str:
+    """Our spelling of a metric: IGD+ is igd_plus."""
+    name = re.sub(r"(?<=\w)[ -](?=\w)", "_", re.sub(r"(?<=\w) ?\+$", "_plus", text.lower()))
+    return "hv" if name == "hypervolume" else name
+
+
+def read_scores(
+    path: Path, spellings: Spellings, notes: list[str], *, encoding: str | None = None, decimal: str | None = None
+) -> list[Entry]:
+    """An entry for each suite and algorithm in the file."""
+    rows, separator = read_rows(path, SCORE_COLUMNS, encoding)
+    if empty := [line for line, cells in rows if not cells[-1]]:
+        notes.append(f"{path}: left out {count(len(empty), 'row')} with no value, the first on line {empty[0]}.")
+        rows = [(line, cells) for line, cells in rows if cells[-1]]
+    if not rows:
+        raise ReportError(f"{path}: there are no scores below the header")
+    values = parse_numbers(path, [(line, cells[-1]) for line, cells in rows], separator, decimal)
+
+    runs: dict[tuple[str, str], dict[tuple[str, Key], dict[str, tuple[int, float]]]] = defaultdict(dict)
+    for (line, cells), value in zip(rows, values, strict=True):
+        if "" in cells:
+            raise ReportError(f"{path}, line {line}: the {SCORE_COLUMNS[cells.index('')]} is empty")
+        suite, problem, task, algorithm, metric, run = map(unguard, cells[:-1])
+        number = _NUMBERED.fullmatch(task)
+        if not number or int(number[1]) < 1:
+            raise ReportError(f"{path}, line {line}: the task is {task!r}, but tasks are whole numbers from 1")
+        run = str(int(match[1])) if (match := _NUMBERED.fullmatch(run)) else run
+        owner = (spellings.of("suite", suite), spellings.of("algorithm", algorithm))
+        key = (spellings.of("problem", problem), int(number[1]))
+        seen = runs[owner].setdefault((metric_name(metric), key), {})
+        if run in seen:
+            raise ReportError(
+                f"{path}, line {line}: run {run} of {algorithm} on {problem} task {task} has its {metric} on line "
+                f"{seen[run][0]} already; give each run its own number"
+            )
+        seen[run] = (line, value)
+
+    entries = []
+    for (suite, algorithm), samples in runs.items():
+        entry = Entry(label=algorithm, suite=suite, origin=path, scores={})
+        for (metric, key), seen in samples.items():
+            entry.scores.setdefault(metric, {})[key] = np.array([value for _, value in seen.values()])
+        entries.append(entry)
+    return entries
+
+
+def score_records(entries: list[Entry]) -> Iterator[dict[str, object]]:
+    """The rows of a file that `read_scores` reads back."""
+    for entry in entries:
+        for metric, tasks in entry.scores.items():
+            for (problem, task), sample in tasks.items():
+                for run, value in enumerate(sample.tolist(), 1):
+                    row = (entry.suite, problem, task, entry.label, metric, run, value)
+                    yield dict(zip(SCORE_COLUMNS, row, strict=True))
