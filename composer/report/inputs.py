@@ -10,6 +10,9 @@ from composer.report.score_files import Spellings, read_scores
 from composer.report.spreadsheet import tidy
 from composer.results import Folder, Result, find_folders
 
+# A sweep's folders have no order of their own. These come first, and so are what the others are tested against.
+_LEADS = ("medley", "mmtea_dts", "ct_emt_moes", "emt_pd", "momfia", "sm_mfea_das", "sm_mfea")
+
 
 def collect(
     paths: Iterable[Path], notes: list[str], *, encoding: str | None = None, decimal: str | None = None
@@ -49,10 +52,19 @@ def _sources(path: Path) -> list[Folder] | list[Path]:
     if not path.is_dir():
         return [path]
     if folders := find_folders(path):
-        return sorted(folders, key=lambda folder: natural(str(folder.path)))
+        return sorted(folders, key=_place)
     if (path / "scores.csv").is_file():
         return [path / "scores.csv"]
     raise ReportError(f"{path}: there is no result folder in it (no manifest.json) and no scores.csv")
+
+
+def _place(folder: Folder) -> tuple[object, ...]:
+    try:
+        job = folder.manifest()
+    except (ValueError, OSError):
+        return (len(_LEADS) + 1,)
+    lead = _LEADS.index(job.algo) if job.algo in _LEADS else len(_LEADS)
+    return lead, natural(job.label), job.suite_label, job.budget or 0, job.pop_size or 0, natural(str(folder.path))
 
 
 def _read_folder(folder: Folder, notes: list[str]) -> list[Entry]:

@@ -20,7 +20,7 @@ _SYMBOLS = {
     "^": r"\textasciicircum{}",
     '"': r"\texttt{\char34}",
     "`": r"\textasciigrave{}",
-    "\N{DAGGER}": r"\dag{}",
+    "\N{DAGGER}": r"$^\dagger$",
     "\N{EN DASH}": "--",
     "\N{EM DASH}": "---",
     "\N{PLUS-MINUS SIGN}": r"$\pm$",

@@ -1,0 +1,7 @@
+# @package _global_
+# Does transfer help? Any algorithm on any suite, as it is and under four controls.
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      control: none,no_transfer,own_source,shifted,shifted_no_transfer

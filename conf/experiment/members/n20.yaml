@@ -1,0 +1,3 @@
+# @package _global_
+pop_size: 20
+budget: 80000

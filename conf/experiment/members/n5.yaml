@@ -1,0 +1,3 @@
+# @package _global_
+pop_size: 5
+budget: 20000
