@@ -1,0 +1,55 @@
+"""Evolutionary multitask optimization from six interchangeable components."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from composer.api.minimize import minimize
+    from composer.api.optimizer import Optimizer
+    from composer.engine import Brood, Children, Mutation, Operator, Outcome, Population, Selection, Source, State
+    from composer.problems import Problem, Task, load_suite
+    from composer.results import Result, load_result
+
+__all__ = [
+    "Brood",
+    "Children",
+    "Mutation",
+    "Operator",
+    "Optimizer",
+    "Outcome",
+    "Population",
+    "Problem",
+    "Result",
+    "Selection",
+    "Source",
+    "State",
+    "Task",
+    "load_result",
+    "load_suite",
+    "minimize",
+]
+
+# Names are imported on first use, since torch takes longer to import than `--help` may take to answer.
+_HOMES = dict.fromkeys(__all__, "engine") | {
+    "minimize": "api.minimize",
+    "Optimizer": "api.optimizer",
+    "Problem": "problems",
+    "Task": "problems",
+    "load_suite": "problems",
+    "Result": "results",
+    "load_result": "results",
+}
+
+
+def _load(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'composer' has no attribute {name!r}")
+    return getattr(import_module(f"composer.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *(name for name in globals() if name.startswith("__"))]
+
+
+if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelt name
+    __getattr__ = _load

@@ -1,6 +1,9 @@
 """What a job was, and how far it got."""
 
 import json
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any, Literal
@@ -19,7 +22,7 @@ class ProblemPlan:
     pop_size: int
     block_size: int
     fingerprint: str = ""
-    """A hash of the tasks' bounds and objective counts; for a user's tasks, of their file too."""
+    """A hash of the tasks' bounds, objective counts and ideal points, and of the warm start."""
 
 
 @dataclass(kw_only=True)
@@ -54,6 +57,8 @@ class Manifest:
     rescale: bool = False
     reference_point: float | list[float] | None = None
     config: dict[str, Any] = field(default_factory=dict)
+    code: str = ""
+    """A hash of the user's own objectives and components."""
     versions: dict[str, str] = field(default_factory=dict)
     summary: float | None = None
     """One figure to sort jobs by; lower is better."""
@@ -65,6 +70,15 @@ class Manifest:
     @property
     def finished(self) -> bool:
         return self.status == "finished"
+
+    def add_seconds(self, key: str, seconds: float) -> None:
+        self.seconds[key] = round(self.seconds.get(key, 0.0) + seconds, 4)
+
+    @contextmanager
+    def timing(self, key: str) -> Iterator[None]:
+        started = time.process_time()
+        yield
+        self.add_seconds(key, time.process_time() - started)
 
     def write(self, path: Path) -> None:
         with atomic(path) as file:

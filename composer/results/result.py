@@ -1,5 +1,6 @@
 """The result of all runs on one problem."""
 
+import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 class Front(NamedTuple):
@@ -116,6 +118,27 @@ class Result:
                 table = pd.DataFrame(np.hstack([f, x]), columns=objectives[: info.n_obj] + genes[: info.dim])
                 tables.append(table.assign(task=task, name=info.name, run=run))
         return pd.concat(tables, ignore_index=True).reindex(columns=["task", "name", "run", *objectives, *genes])
+
+    def plot(self, path: str | os.PathLike[str] | None = None, *, run: int = 0) -> "Figure":
+        """Draw each task's front, or the convergence if all have one objective.
+
+        With a `path` the figure is saved there. Without one it is pyplot's, for `plt.show()` or a notebook.
+        """
+        from composer.report import figures
+
+        self.population(0, run)
+        canvas = None
+        if path is None:
+            from matplotlib import pyplot
+
+            canvas = pyplot.figure()
+        if self.f.shape[-1] == 1:
+            figure = figures.convergence(self, max_tasks=len(self.tasks), figure=canvas)
+        else:
+            figure = figures.fronts(self, run=run, max_tasks=len(self.tasks), figure=canvas)
+        if path is not None:
+            figure.savefig(path, dpi=150)
+        return figure
 
     def __repr__(self) -> str:
         return f"<Result of {self.algorithm} on {self.problem}: {len(self.tasks)} tasks, {self.runs} runs>"

@@ -1,0 +1,108 @@
+"""An Optimizer's job as plain data, and back without trusting that data to name code."""
+
+import inspect
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+import yaml
+
+from composer.api.keys import Location
+from composer.config import SLOTS, Composed, Settings
+from composer.config.components import locate, targets
+from composer.config.folders import read_text, user_folders
+from composer.config.label import Label, describe
+from composer.config.settings import Suite, Tracking
+from composer.jobs.plan import Job, plan_job
+from composer.problems import Problem, Task
+
+_OURS = re.compile(r"composer\.components(\.[A-Za-z]\w*)+")
+
+
+def pack_job(job: Job) -> dict[str, Any]:
+    work, nodes = job.works[0], job.settings.components
+    return {
+        "settings": asdict(replace(job.settings, components={}, device=job.device)),
+        "components": {slot: node if isinstance(node, dict) else describe(node) for slot, node in nodes.items()},
+        "label": asdict(job.label),
+        "problem": str(work.problem.name),
+        "tasks": [_pack_task(task) for task in work.problem.tasks],
+        "initial": None if work.initial is None else [_tensor(points) for points in work.initial],
+    }
+
+
+def unpack_job(packed: dict[str, Any], config_dir: Location | None, supplied: Mapping[str, Any]) -> Job:
+    folders = user_folders([] if config_dir is None else [config_dir])
+    if unknown := supplied.keys() - set(SLOTS):
+        raise ValueError(f"load takes no {', '.join(sorted(unknown))}: the file holds every setting")
+    trusted = set(_targets_in(folders))
+    components = {slot: _component(slot, packed["components"][slot], supplied.get(slot), trusted) for slot in SLOTS}
+    fields = packed["settings"]
+    nested = {"components": components, "suite": Suite(**fields["suite"]), "tracking": Tracking(**fields["tracking"])}
+    return plan_job(
+        Composed({}, {}, folders),
+        Settings(**fields | nested),
+        problem=Problem(packed["problem"], [_unpack_task(task) for task in packed["tasks"]]),
+        initial=packed["initial"] and [_array(points) for points in packed["initial"]],
+        label=Label(**packed["label"]),
+    )
+
+
+def _component(slot: str, stored: Any, supplied: Any, trusted: set[str]) -> Any:
+    if isinstance(stored, str):
+        if isinstance(supplied, str | None) or describe(supplied) != stored:
+            raise ValueError(f"this Optimizer was saved with {slot}={stored}: pass load the same component as {slot}=")
+        return supplied
+    if not isinstance(supplied, str | None):
+        raise ValueError(f"this Optimizer's {slot} came from a config, so load takes no component for it")
+    for target in targets(stored):
+        if target not in trusted and not _is_our_component(slot, target):
+            raise ValueError(
+                f"this Optimizer's {slot} is {target}, which is not one of composer's components and is not imported "
+                "on a file's word: pass load the config_dir that names it"
+            )
+    if not isinstance(stored, dict) or "${" in repr(stored):
+        raise ValueError(f"this Optimizer's {slot} is damaged")
+    return stored
+
+
+def _is_our_component(slot: str, target: Any) -> bool:
+    """A path may begin with our package and still lead out of it, through a module that one of ours imports."""
+    if not isinstance(target, str) or not _OURS.fullmatch(target):
+        return False
+    found = locate(slot, target)
+    return inspect.isclass(found) and found.__module__.startswith("composer.components.")
+
+
+def _targets_in(folders: tuple[str, ...]) -> Iterator[str]:
+    for folder in folders:
+        for slot in (*SLOTS, "algo"):
+            for path in Path(folder, slot).rglob("*.yaml"):
+                with suppress(ValueError, yaml.YAMLError):
+                    yield from map(str, targets(yaml.safe_load(read_text(path))))
+
+
+def _pack_task(task: Task) -> dict[str, Any]:
+    arrays = {key: _tensor(getattr(task, key)) for key in ("lower", "upper", "ideal", "front")}
+    name = None if task.name is None else str(task.name)
+    return {"arrays": arrays, "n_obj": task.n_obj, "name": name, "normalised": task._normalised}
+
+
+def _unpack_task(packed: dict[str, Any]) -> Task:
+    arrays = {key: _array(tensor) for key, tensor in packed["arrays"].items()}
+    task = Task(None, n_obj=packed["n_obj"], name=packed["name"], **arrays)
+    task._normalised = packed["normalised"]
+    return task
+
+
+def _tensor(array: np.ndarray | None) -> torch.Tensor | None:
+    return None if array is None else torch.from_numpy(array.copy())
+
+
+def _array(tensor: torch.Tensor | None) -> Any:
+    return None if tensor is None else tensor.numpy()

@@ -1,0 +1,52 @@
+"""The text of `--help`."""
+
+import textwrap
+
+from hydra.core.config_loader import ConfigLoader
+
+from composer.config import SLOTS
+
+_USAGE = """\
+Run an evolutionary multitask algorithm on a benchmark suite, or on your own tasks.
+
+usage: python -m composer [-m] [--config-dir FOLDER] [KEY=VALUE ...]
+
+  python -m composer algo=mmtea_dts suite=cplx                      a paper, under its own protocol
+  python -m composer problems=[CPLX1] runs=4 budget=1e4             a quick try
+  python -m composer algo=mmtea_dts source=kl_das transfer=hct      a hybrid
+  python -m composer algo=mo_mfea source.rate=0.5                   a component's parameter
+  python -m composer suite=custom suite.tasks=my_file.py:tasks      your own tasks
+  python -m composer -m algo=nsga2,mo_mfea out=sweeps/first         a sweep
+  python -m composer.report sweeps/first --out report               its tables and figures
+
+Keys, with their defaults:
+  algo, suite           the algorithm and the problems (mmtea_dts, cplx)
+  problems              a list of names from the suite (all)
+  runs, seed            independent runs (the suite's); the root seed (0)
+  budget, pop_size      evaluations and members per task (the suite's)
+  metrics               a list from igd, igd_rss, igd_plus, hv, eps_plus, best (the suite's)
+  transfer_enabled      false keeps every component and lets no child cross tasks (true)
+  own_source            true makes each task its own source (false)
+  suite.shift           a seed with which to move the optima (null)
+  device, dtype         auto, cpu or cuda (auto); float64 or float32 (float64)
+  workers               processes (auto)
+  out                   the result folder; the same job carries on in it (a new one under outputs/)
+  tracking.enabled      log to MLflow (true), at tracking.uri (sqlite:///mlflow.db), in tracking.experiment
+
+Flags:
+  -m, --multirun        run every combination of comma-separated values
+  --config-dir FOLDER   add your own options, such as FOLDER/transfer/mine.yaml
+  --cfg job --resolve   print the whole config, every parameter included, and run nothing
+  --hydra-help          Hydra's other flags
+
+Options:"""
+
+
+def help_text(loader: ConfigLoader) -> str:
+    lines = [_USAGE]
+    for group in ("algo", "suite", *SLOTS, "control", "experiment"):
+        if options := loader.get_group_options(group):
+            lines.append(
+                textwrap.fill(", ".join(options), 110, initial_indent=f"  {group:<12}", subsequent_indent=" " * 14)
+            )
+    return "\n".join(lines)

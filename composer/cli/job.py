@@ -1,0 +1,67 @@
+"""One job from the command line."""
+
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import DictConfig
+
+from composer.config import Composed, read_settings
+from composer.jobs.errors import say
+from composer.jobs.naming import new_folder, slug
+
+if TYPE_CHECKING:
+    from composer.jobs.plan import Job
+
+
+def plan(config: DictConfig, folders: tuple[str, ...], cores: int | None = None) -> "Job":
+    composed = Composed.from_hydra(config, HydraConfig.get(), folders)
+    settings = read_settings(composed)
+    from composer.jobs.plan import plan_job
+
+    return plan_job(composed, settings, cores=cores)
+
+
+def single_job(folders: tuple[str, ...], config: DictConfig) -> float:
+    job, hydra = plan(config, folders), HydraConfig.get()
+    if job.settings.out:
+        return execute(job, Path(job.settings.out).expanduser())
+    if hydra.run.dir != ".":
+        return execute(job, Path(hydra.runtime.output_dir))
+    out = new_folder(Path("outputs"), slug(f"{job.label.algo} {job.settings.suite.name}"))
+    try:
+        return execute(job, out)
+    except BaseException:
+        if (out / "manifest.json").exists():
+            say(f"To carry on from what is finished, add {shlex.quote(f'out={out}')} to the same command.")
+        raise
+
+
+def execute(
+    job: "Job", out: Path, *, in_sweep: bool = False, progress: bool = True, swept: Sequence[str] = ()
+) -> float:
+    """Run the job, print its table, and return its summary figure. `swept` tells it from a sweep's other jobs."""
+    from composer.cli.table import score_table
+    from composer.jobs.run import run_job
+    from composer.jobs.scoring import summary
+    from composer.jobs.tracking import open_in_mlflow
+
+    name = " ".join([job.label.full, *job.settings.suite.variant, *swept])
+    manifest, results = run_job(job, out, genes=False, wait=in_sweep, progress=progress, run_name=name)
+    figure = summary(results)
+    lines = [*score_table(manifest, results), "", f"Summary:  {figure:.4g} (lower is better)", f"Results:  {out}"]
+    if job.settings.tracking.enabled and manifest.tracking.get("status") == "finished":
+        lines += open_in_mlflow(manifest.tracking)
+    show("\n".join(lines) + "\n" * in_sweep)
+    return figure
+
+
+def show(text: str) -> None:
+    """Print in one piece, so that jobs side by side do not interleave, and in whatever the terminal can encode."""
+    encoding = sys.stdout.encoding or "utf-8"
+    if not "±".encode(encoding, errors="ignore"):
+        text = text.replace(" ± ", "+/-")
+    print(text.encode(encoding, errors="replace").decode(encoding) + "\n", end="", flush=True)

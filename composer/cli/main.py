@@ -1,0 +1,94 @@
+"""Read the arguments, and hand them to Hydra as one job or a sweep."""
+
+import os
+import re
+import signal
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from hydra import version
+from hydra._internal.hydra import Hydra
+from hydra._internal.utils import get_args_parser
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override
+from hydra.types import RunMode
+
+from composer.cli.help import help_text
+from composer.cli.job import single_job
+from composer.cli.sweep import run_sweep
+from composer.config.folders import user_folders
+from composer.config.loader import plain_errors, quoted, search_path
+from composer.jobs.errors import Terminated, explain, say, sigterm_interrupts, warn
+
+# The values of these keys are paths and addresses, which may hold what Hydra's grammar refuses: accents, for one.
+_TEXT_KEYS = ("out", "suite.tasks", "tracking.uri", "tracking.experiment", "hydra.sweep.dir", "hydra.run.dir")
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Returns the exit code."""
+    parser = get_args_parser()
+    parser.prog, parser.usage = "python -m composer", "%(prog)s [-m] [--config-dir FOLDER] [KEY=VALUE ...]; see --help"
+    try:
+        with sigterm_interrupts(), plain_errors():
+            return _dispatch(parser.parse_intermixed_args(arguments), parser)
+    except KeyboardInterrupt as stop:
+        say("interrupted" + "".join(f"; {note}" for note in getattr(stop, "__notes__", ())))
+        return 128 + (signal.SIGTERM if isinstance(stop, Terminated) else signal.SIGINT)
+    except Exception as error:
+        if os.environ.get("HYDRA_FULL_ERROR") == "1":
+            raise
+        say(explain(error))
+        return 1
+    finally:
+        GlobalHydra.instance().clear()
+
+
+def _dispatch(options: Namespace, parser: ArgumentParser) -> int:
+    overrides = [_parse(text) for text in options.overrides]
+    folders = _folders(options, overrides)
+    lines = [str(each.input_line) for each in overrides]
+    name = options.config_name or "config"
+    version.setbase("1.3")
+    hydra = Hydra.create_main_hydra2("composer", search_path(folders))
+
+    if options.help:
+        print(help_text(hydra.config_loader))
+    elif options.hydra_help:
+        hydra.hydra_help(config_name=name, args_parser=parser, args=options)
+    elif options.cfg:
+        hydra.show_cfg(name, lines, options.cfg, options.package, options.resolve)
+    elif options.info:
+        hydra.show_info(options.info, name, lines)
+    elif options.shell_completion or options.experimental_rerun:
+        raise ValueError("Hydra's --shell-completion and --experimental-rerun are not supported")
+    else:
+        config = hydra.compose_config(name, lines, RunMode.MULTIRUN, validate_sweep_overrides=False)
+        if options.multirun or config.hydra.mode == RunMode.MULTIRUN:
+            return run_sweep(hydra, name, overrides, config, folders)
+        hydra.run(name, partial(single_job, folders), lines)
+    return 0
+
+
+def _parse(text: str) -> Override:
+    key, equals, value = text.partition("=")
+    if not equals and not key.startswith("~"):
+        raise ValueError(f"cannot read {text!r}: write key=value, with no space around the = or inside a list")
+    if key in _TEXT_KEYS and not value.startswith(("'", '"')) and not re.fullmatch(r"[\w./:,${}-]*", value, re.ASCII):
+        text = f"{key}={quoted(value)}"
+    return OverridesParser.create().parse_overrides([text])[0]
+
+
+def _folders(options: Namespace, overrides: list[Override]) -> tuple[str, ...]:
+    """The user's config folders. Those of `hydra.searchpath` are among them, so that they are read with equal care."""
+    named = [folder for folder in (options.config_dir, options.config_path) if folder]
+    for override in overrides:
+        if override.key_or_group == "hydra.searchpath" and isinstance(entries := override.value(), list):
+            named += [str(entry).removeprefix("file://") for entry in entries if not str(entry).startswith("pkg://")]
+    folders = user_folders(named)
+    for folder in folders:
+        if Path(folder, "config.yaml").exists():
+            warn(f"{Path(folder, 'config.yaml')} has the name of composer's own main config and is not read: rename it")
+    return folders

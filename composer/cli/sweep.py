@@ -1,0 +1,191 @@
+"""A Hydra multirun: a folder for each distinct job, a fair share of cores, and every failure reported."""
+
+import os
+import shlex
+import shutil
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from hydra._internal.hydra import Hydra
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override
+from omegaconf import DictConfig, OmegaConf
+
+from composer.cli.job import execute, plan, show
+from composer.config.label import spell
+from composer.config.loader import quoted
+from composer.jobs import machine
+from composer.jobs.errors import explain, one_line, say, sigterm_interrupts
+from composer.jobs.naming import new_folder, python_command, slug
+
+# Swept keys that the label does not show, and that the MLflow run's name therefore does.
+_NAMED = ("seed", "runs", "budget", "pop_size", "problems", "dtype", "block_size")
+_DEFAULT_FOLDER = "multirun/${now:%Y-%m-%d_%H-%M-%S}"
+
+
+class JobFailed(RuntimeError):
+    """Tells a tuner that a trial has no value."""
+
+
+@dataclass(frozen=True)
+class SweepJob:
+    """What a launcher calls for each job, maybe on another machine."""
+
+    folders: tuple[str, ...]
+    failures: Path
+    launcher: str
+    cores: int | None
+    swept: tuple[str, ...]
+    tuning: bool
+    parent: int
+
+    def __call__(self, config: DictConfig) -> float | None:
+        if self.launcher == "joblib" and os.getpid() != self.parent:
+            _follow(self.parent)
+        try:
+            with sigterm_interrupts():
+                return self._run(config)
+        except Exception as error:
+            hydra = HydraConfig.get()
+            which = f"job {hydra.job.num} ({' '.join(hydra.overrides.task)}) failed"
+            report = explain(error)
+            say(f"{which}: {report.removeprefix('error: ')}" if report.startswith("error: ") else f"{which}:\n{report}")
+            # Launchers hand results back only when all jobs have ended, so a file carries the news.
+            with suppress(OSError), self.failures.open("a", encoding="utf-8") as file:
+                file.write(f"{which}: {one_line(error)}\n")
+                if not self.tuning:  # Hydra's own sweeper would drop its later batches
+                    file.flush()
+                    return None
+            raise JobFailed(which) from None
+
+    def _run(self, config: DictConfig) -> float:
+        from composer.jobs.identity import digest, identity, new_manifest
+
+        job, hydra = plan(config, self.folders, self.cores), HydraConfig.get()
+        out = Path(
+            job.settings.out or hydra.sweep.dir, "." if job.settings.out else str(hydra.sweep.subdir)
+        ).expanduser()
+        swept = [f"{key}={spell(getattr(job.settings, key))}" for key in self.swept]
+        if not job.settings.out and str(hydra.sweep.subdir) == ".":
+            # By what the job is, not by its place in the sweep, so that a sweep may be repeated, reordered or widened.
+            name = slug(" ".join([job.settings.suite.label, job.label.full, *swept]))
+            out /= f"{name}_{digest(identity(new_manifest(job)))[:8]}"
+        return execute(job, out, in_sweep=True, progress=self.launcher == "basic", swept=swept)
+
+
+def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictConfig, folders: tuple[str, ...]) -> int:
+    """Returns the exit code."""
+    launcher, sweeper = config.hydra.launcher, config.hydra.sweeper
+    kind = next((word for word in ("basic", "joblib", "Local") if word in launcher._target_), "cluster").lower()
+    tuning = "basic_sweeper" not in sweeper._target_
+    lines, folder, is_new = _with_folder(overrides, config)
+    cores = _share_of_cores(kind, launcher)
+    if kind == "local" and not tuning and sweeper.max_batch_size is None:  # submitit_local starts a whole batch at once
+        lines.append(f"hydra.sweeper.max_batch_size={max(1, machine.cores() // (cores or 1))}")
+
+    failures = folder.absolute() / f".failures-{os.getpid()}"
+    job = SweepJob(folders, failures, kind, cores, _swept(overrides, sweeper), tuning, os.getpid())
+    try:
+        with _echo(failures, enabled=kind not in ("basic", "joblib")), suppress(JobFailed):
+            hydra.multirun(name, job, [*lines, "hydra.mode=MULTIRUN"])
+            if not _lines(failures):
+                return 0
+    except KeyboardInterrupt as stop:
+        stop.add_note(f"to do what is missing, run the same command with {shlex.quote(f'out={folder}')}")
+        raise
+    finally:
+        failed = _lines(failures)
+        failures.unlink(missing_ok=True)
+        if failed:
+            say("\n".join([f"error: {len(failed)} of the sweep's jobs failed:", *(f"  {line}" for line in failed)]))
+        if any(folder.rglob("manifest.json")):
+            show(
+                f"Report:   {python_command()} -m composer.report {shlex.join([str(folder), '--out', f'{folder}/report'])}"
+            )
+        elif is_new and not failed:
+            shutil.rmtree(folder, ignore_errors=True)
+    return 1
+
+
+def _with_folder(overrides: list[Override], config: DictConfig) -> tuple[list[str], Path, bool]:
+    """Fix the sweep's folder: a plain `out`, or `hydra.sweep.dir`, or a new one."""
+    lines, folder, is_new = [], None, False
+    for each in overrides:
+        if (
+            each.key_or_group == "out"
+            and not each.is_sweep_override()
+            and "${" not in str(each.value())
+            and each.value()
+        ):
+            folder = Path(str(each.value())).expanduser()
+        else:
+            lines.append(str(each.input_line))
+    if folder is None:
+        is_new = OmegaConf.to_container(config.hydra.sweep)["dir"] == _DEFAULT_FOLDER  # type: ignore[index, call-overload]
+        folder = new_folder(Path("multirun")) if is_new else Path(str(config.hydra.sweep.dir)).expanduser()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ValueError(f"the sweep's folder {folder} cannot be written: {error.strerror}") from None
+    if (folder / "manifest.json").exists():
+        raise ValueError(f"{folder} holds a single job's results: choose another folder for the sweep")
+    return [*lines, f"hydra.sweep.dir={quoted(str(folder))}"], folder, is_new
+
+
+def _share_of_cores(kind: str, launcher: DictConfig) -> int | None:
+    """What `workers=auto` means for a job beside others."""
+    if kind == "joblib":
+        together = launcher.n_jobs if launcher.n_jobs > 0 else machine.cores() + 1 + launcher.n_jobs
+        return max(1, machine.cores() // max(1, together))
+    return None if kind == "basic" else launcher.get("cpus_per_task") or 1
+
+
+def _swept(overrides: Sequence[Override], sweeper: DictConfig) -> tuple[str, ...]:
+    configured = [f"{key}={value}" for key, value in (sweeper.get("params") or {}).items()]
+    latest = {each.key_or_group: each for each in [*OverridesParser.create().parse_overrides(configured), *overrides]}
+    return tuple(key for key in _NAMED if key in latest and latest[key].is_sweep_override())
+
+
+def _lines(path: Path) -> list[str]:
+    return path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+
+
+@contextmanager
+def _echo(failures: Path, *, enabled: bool) -> Iterator[None]:
+    """Repeat failures on this terminal as they happen, for launchers whose jobs print to log files."""
+    ended = threading.Event()
+
+    def watch() -> None:
+        seen = 0
+        while not ended.wait(1):
+            for line in _lines(failures)[seen:]:
+                say(line)
+                seen += 1
+
+    if enabled:
+        threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
+
+
+@cache
+def _follow(parent: int) -> None:
+    """joblib's processes would go on after `kill -9` of the sweep."""
+    import psutil
+
+    def watch() -> None:
+        with suppress(psutil.Error):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

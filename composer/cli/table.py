@@ -1,0 +1,50 @@
+"""The table that a job prints at its end."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from composer import published
+from composer.jobs.scoring import headline
+from composer.results import Manifest, Result
+
+
+def score_table(manifest: Manifest, results: Sequence[Result]) -> list[str]:
+    """Mean and standard deviation of each task's headline metric, beside the published mean if there is one."""
+    rows, notes = [], dict[str, str]()
+    for result in results:
+        for task in range(len(result.tasks)):
+            metric = headline(result, task)
+            cell = _published(manifest, result, task, metric, notes)
+            rows.append([result.problem, str(task + 1), metric, _mean_and_spread(result.scores[metric][:, task]), cell])
+    quoted = any(row[-1] for row in rows)
+    rows.insert(0, ["problem", "task", "metric", "mean ± std" if manifest.runs > 1 else "value", "published" * quoted])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    budget = f", {manifest.budget:,} evaluations per task" if manifest.budget else ""
+    return [
+        f"{manifest.label} on {manifest.suite_label}: {manifest.runs} run{'s' * (manifest.runs > 1)}{budget}",
+        *("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows),
+        *(f"{mark} {note}" for note, mark in notes.items()),
+    ]
+
+
+def _mean_and_spread(values: np.ndarray) -> str:
+    if failed := int((~np.isfinite(values)).sum()):
+        return f"no feasible, finite solution in {failed} of {len(values)} runs"
+    with np.errstate(over="ignore"):
+        return f"{values.mean():.3e}" + (f" ± {values.std(ddof=1):.1e}" if len(values) > 1 else "")
+
+
+def _published(manifest: Manifest, result: Result, task: int, metric: str, notes: dict[str, str]) -> str:
+    """The paper's value, with a mark for each note on it. A hybrid's label and a variant's match no paper."""
+    plan = manifest.problems[result.problem]
+    if metric == "hv" and not np.array_equal(result.tasks[task].reference_point, np.ones(result.tasks[task].n_obj)):  # type: ignore[arg-type]
+        return ""
+    for column in published.columns(
+        manifest.label, manifest.suite_label, metric, budget=plan.budget, pop_size=plan.pop_size
+    )[:1]:
+        if value := column.values.get((result.problem, task + 1)):
+            notes.setdefault(f"the mean of {column.paper.runs} runs in the {column.paper.name} paper", "published:")
+            marks = [notes.setdefault(doubt, f"[{len(notes)}]") for doubt in value.doubts]
+            return " ".join([f"{value.mean:.3e}", *marks])
+    return ""

@@ -1,0 +1,139 @@
+"""A job's config, checked and typed."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from composer.config import values
+from composer.config.loader import Composed
+
+SLOTS = ("population", "source", "transfer", "variation", "mutation", "selection")
+SMALLEST_POPULATION = 4
+
+_PROTOCOL = ("runs", "budget", "pop_size", "metrics", "history_points")
+_SUITE_KEYS = ("name", *_PROTOCOL, "reference_point", "shift", "declare_ideal", "rescale", "tasks")
+_TRACKING_KEYS = ("enabled", "uri", "experiment")
+_KEYS = (
+    *SLOTS,
+    *_PROTOCOL,
+    *("suite", "problems", "seed", "transfer_enabled", "own_source", "device", "dtype", "workers", "block_size"),
+    *("checkpoint_seconds", "out", "tracking"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Suite:
+    """Which problems, and which variant of them."""
+
+    name: str
+    tasks: str | None = None
+    shift: int | None = None
+    declare_ideal: bool = True
+    rescale: bool = False
+    reference_point: float | list[float] | None = None
+
+    @property
+    def variant(self) -> list[str]:
+        words = [] if self.shift is None else [f"shift={self.shift}"]
+        return words + ["declare_ideal=false"] * (not self.declare_ideal) + ["rescale=true"] * self.rescale
+
+    @property
+    def label(self) -> str:
+        return " ".join([self.name, *self.variant])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tracking:
+    enabled: bool
+    uri: str | None
+    experiment: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The keys of `conf/config.yaml`. None stands for a default that follows from the problem or the machine."""
+
+    components: dict[str, Any]
+    """By slot: a `_target_` node, or a ready component."""
+    suite: Suite
+    problems: tuple[str, ...] | None
+    runs: int
+    seed: int
+    budget: int | None
+    pop_size: int | None
+    metrics: tuple[str, ...]
+    history_points: int
+    transfer_enabled: bool
+    own_source: bool
+    device: str
+    dtype: str
+    workers: int | None
+    block_size: int | None
+    checkpoint_seconds: float
+    out: str | None
+    tracking: Tracking
+
+
+def read_settings(composed: Composed) -> Settings:
+    """Check everything that can be checked without the components and the problems."""
+    config = {key: value for key, value in composed.resolved().items() if key in _KEYS or not composed.refers_to(key)}
+    values.section("", config, _KEYS, required=_KEYS)
+    for slot in SLOTS:
+        if not isinstance(config[slot], dict) or "_target_" not in config[slot]:
+            raise ValueError(f"{slot}={composed.choices.get(slot)} names no class: its file needs a `_target_` line")
+    if config["device"] not in ("auto", "cpu") and not re.fullmatch(r"cuda(:\d+)?", str(config["device"])):
+        raise ValueError(f"unknown device {config['device']!r}: choose from auto, cpu, cuda")
+    return Settings(
+        components={slot: config[slot] for slot in SLOTS},
+        suite=_suite(config["suite"]),
+        problems=None if config["problems"] is None else values.names("problems", config["problems"]),
+        runs=values.whole("runs", config["runs"], 1),
+        seed=values.whole("seed", config["seed"]),
+        budget=values.whole_or_none("budget", config["budget"], 1),
+        pop_size=values.whole_or_none("pop_size", config["pop_size"], SMALLEST_POPULATION),
+        metrics=() if config["metrics"] is None else _metrics(config["metrics"]),
+        history_points=values.whole("history_points", config["history_points"], 1),
+        transfer_enabled=values.flag("transfer_enabled", config["transfer_enabled"]),
+        own_source=values.flag("own_source", config["own_source"]),
+        device=config["device"],
+        dtype=values.one_of("dtype", config["dtype"], ("float64", "float32")),
+        workers=None if config["workers"] == "auto" else values.whole("workers", config["workers"], 1),
+        block_size=values.whole_or_none("block_size", config["block_size"], 1),
+        checkpoint_seconds=values.number("checkpoint_seconds", config["checkpoint_seconds"], 0),
+        out=None if config["out"] is None else values.text("out", config["out"]),
+        tracking=_tracking(config["tracking"]),
+    )
+
+
+def _metrics(value: Any) -> tuple[str, ...]:
+    from composer.metrics import METRICS
+
+    return tuple(values.one_of("metric", name, METRICS) for name in values.names("metrics", value))
+
+
+def _suite(node: Any) -> Suite:
+    node = values.section("suite", node, _SUITE_KEYS, required=("name",))
+    point = node.get("reference_point")
+    if point is not None:
+        numbers = [values.number("suite.reference_point", x) for x in (point if isinstance(point, list) else [point])]
+        if not numbers or not all(map(math.isfinite, numbers)):
+            raise ValueError(f"suite.reference_point must be finite, not {point!r}")
+        point = numbers if isinstance(point, list) else numbers[0]
+    return Suite(
+        name=values.text("suite.name", node["name"]),
+        tasks=None if node.get("tasks") is None else values.text("suite.tasks", node["tasks"]),
+        shift=values.whole_or_none("suite.shift", node.get("shift"), 0),
+        declare_ideal=values.flag("suite.declare_ideal", node.get("declare_ideal", True)),
+        rescale=values.flag("suite.rescale", node.get("rescale", False)),
+        reference_point=point,
+    )
+
+
+def _tracking(node: Any) -> Tracking:
+    node = values.section("tracking", node, _TRACKING_KEYS, required=_TRACKING_KEYS)
+    return Tracking(
+        enabled=values.flag("tracking.enabled", node["enabled"]),
+        uri=None if node["uri"] is None else values.text("tracking.uri", node["uri"]),
+        experiment=values.text("tracking.experiment", node["experiment"]),
+    )

@@ -1,0 +1,1 @@
+"""Planning a job, running its blocks, and keeping what they give."""

@@ -1,0 +1,51 @@
+"""Run one block to its end, from its checkpoint if it has one."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from composer.jobs.block import Block, BlockOutput
+from composer.jobs.checkpoint import read_checkpoint, write_checkpoint
+from composer.jobs.errors import one_line, warn
+from composer.jobs.machine import one_thread
+from composer.jobs.plan import Job, Work
+from composer.jobs.store import Store
+
+
+def run_block(job: Job, work: Work, index: int, store: Store | None, report: Callable[[int], None]) -> BlockOutput:
+    """`report` is told the evaluations spent so far after each step."""
+    path = store.checkpoint_path(work.problem.name, index) if store else None
+    with one_thread():
+        block = _restored(job, work, index, path)
+        saved = time.monotonic()
+        while not block.search.done:
+            query = block.search.ask()
+            try:
+                f, violation = work.problem.evaluate(query.x, query.counts)
+            except BaseException:
+                # Between ask and tell the search is whole, so everything that it has paid for can be kept.
+                if path:
+                    with suppress(OSError):
+                        write_checkpoint(path, block.state_dict())
+                raise
+            block.tell(f, violation)
+            report(block.spent)
+            if path and time.monotonic() - saved >= job.settings.checkpoint_seconds:
+                write_checkpoint(path, block.state_dict())
+                saved = time.monotonic()
+        output = block.output()
+    if store:
+        store.write_block(work.problem.name, index, output)
+    return output
+
+
+def _restored(job: Job, work: Work, index: int, path: Path | None) -> Block:
+    block = Block(job, work, index)
+    if path and path.exists():
+        try:
+            block.load_state_dict(read_checkpoint(path))
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            warn(f"block {index + 1} of {work.problem.name} starts again: {one_line(error)}")
+            return Block(job, work, index)
+    return block

@@ -1,0 +1,94 @@
+"""The unit of work: one problem, and one block of runs that advance together."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+
+from composer import metrics
+from composer.config import build_algorithm
+from composer.engine import Search
+from composer.jobs.blocks import block_seed
+from composer.jobs.plan import Job, Work
+from composer.jobs.recorder import Recorder
+
+
+@dataclass
+class BlockOutput:
+    """What a block gives: arrays with the runs on their first axis, and the CPU seconds that it took."""
+
+    arrays: dict[str, np.ndarray]
+    seconds: dict[str, float]
+
+
+class Block:
+    """A search and its history."""
+
+    def __init__(self, job: Job, work: Work, index: int) -> None:
+        settings = job.settings
+        self.work = work
+        self.search = Search(
+            build_algorithm(settings.components),
+            work.problem.tasks,
+            runs=work.blocks[index],
+            pop_size=work.pop_size,
+            budget=work.budget,
+            seed=block_seed(settings.seed, work.problem.name, index),
+            device=torch.device(job.device),
+            dtype=getattr(torch, settings.dtype),
+            transfer_enabled=settings.transfer_enabled,
+            own_source=settings.own_source,
+            initial=work.initial,
+        )
+        self.recorder = Recorder(work, work.blocks[index])
+        self.spent = 0
+        self._scoring_seconds = 0.0
+        self._started = time.process_time()
+
+    def tell(self, f: torch.Tensor, violation: torch.Tensor | None) -> None:
+        self.search.tell(f, violation)
+        spent = self.search.spent.sum(axis=1)
+        self.spent = int(spent.sum())
+        if self.recorder.is_due(spent):
+            started = time.process_time()
+            self.recorder.record(self.search, spent)
+            self._scoring_seconds += time.process_time() - started
+
+    def output(self) -> BlockOutput:
+        """The solutions, scores and history so far."""
+        started = time.process_time()
+        solutions = self.search.solutions()
+        f, usable = self.search.objectives()
+        arrays = {name: array.copy() for name, array in self.recorder.arrays.items()}
+        arrays |= {"x": solutions.x, "f": solutions.f, "violation": solutions.violation, "size": solutions.size}
+        arrays |= {f"scores.{name}": np.full(solutions.size.shape, np.nan) for name in self.work.metrics}
+        arrays["scores.evaluations"] = np.array(self.search.spent)
+        for index, (task, plan) in enumerate(zip(self.work.problem.tasks, self.work.scoring, strict=True)):
+            names = [name for name in plan.final if not (name == "hv" and plan.hv_waits)]
+            if self.search.done:
+                for name in set(names) & set(plan.followed):
+                    arrays[f"scores.{name}"][:, index] = arrays[f"history.{name}"][:, -1, index]
+                names = [name for name in names if name not in plan.followed]
+            if names:
+                values = f[:, index, :, : task.n_obj]
+                scores = metrics.score(task, values, usable[:, index], names, reference_point=plan.reference_point)
+                for name in names:
+                    arrays[f"scores.{name}"][:, index] = scores[name]
+        self._scoring_seconds += time.process_time() - started
+        return BlockOutput(arrays, self._seconds())
+
+    def _seconds(self) -> dict[str, float]:
+        return {"search": time.process_time() - self._started - self._scoring_seconds, "scoring": self._scoring_seconds}
+
+    def state_dict(self) -> dict[str, Any]:
+        history = {name: torch.from_numpy(array) for name, array in self.recorder.arrays.items()}
+        return {"search": self.search.state_dict(), "history": history, "seconds": self._seconds()}
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        self.search.load_state_dict(state["search"])
+        self.recorder.arrays = {name: state["history"][name].numpy() for name in self.recorder.arrays}
+        self.spent = int(self.search.spent.sum())
+        self._scoring_seconds = state["seconds"]["scoring"]
+        self._started = time.process_time() - sum(state["seconds"].values())

@@ -1,0 +1,60 @@
+"""What this machine offers: devices, cores and memory."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+
+_MEMORY_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def choose_device(device: str) -> str:
+    if device == "cpu":
+        return device
+    import torch
+
+    cards = torch.cuda.device_count()
+    if device == "auto":
+        return "cuda" if cards else "cpu"
+    if int(device.partition(":")[2] or 0) >= cards:
+        found = f"only {cards} GPU(s), counted from 0" if cards else "no GPU"
+        raise ValueError(f"device={device}, but torch {torch.__version__} finds {found}; use device=cpu")
+    return device
+
+
+def cores() -> int:
+    """The cores that this process may use, within a container's quota and a SLURM job's share."""
+    from joblib import cpu_count
+
+    granted = os.environ.get("SLURM_CPUS_PER_TASK", "")
+    return min(cpu_count(), int(granted)) if granted.isdigit() else cpu_count()
+
+
+def memory() -> int:
+    """The machine's memory in bytes, or a container's limit."""
+    limits = [psutil.virtual_memory().total]
+    for path in _MEMORY_LIMITS:
+        with suppress(OSError, ValueError):
+            limits.append(int(Path(path).read_text()))
+    return min(limits)
+
+
+def card_memory(device: str) -> int:
+    import torch
+
+    return torch.cuda.get_device_properties(device).total_memory
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Sums round differently on several threads, so every search has one, in a worker or not."""
+    import torch
+
+    callers = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(callers)

@@ -1,0 +1,189 @@
+"""From settings to a job in which everything is decided and checked, before any work starts."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from composer.config import Composed, Settings, build_algorithm
+from composer.config.components import make_importable
+from composer.config.label import Label, make_label
+from composer.config.messages import suggest
+from composer.jobs import machine
+from composer.jobs.blocks import block_sizes, largest_block
+from composer.jobs.scoring import Scoring, plan_scoring
+from composer.problems import Problem, load_suite
+
+# The transfer history has a K x K table per point, so with many tasks it gets fewer points.
+TRANSFER_CELLS = 25_000
+FEWEST_TRANSFER_POINTS = 5
+# What a worker takes before it holds any population.
+PROCESS_BYTES = 300 * 2**20
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Work:
+    """One problem of a job."""
+
+    problem: Problem
+    runs: int
+    budget: int
+    pop_size: int
+    block_limit: int
+    history_points: int
+    scoring: list[Scoring]
+    metrics: list[str]
+    initial: Sequence[np.ndarray | None] | None
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        return _shape(self.problem, self.pop_size)
+
+    @cached_property
+    def blocks(self) -> list[int]:
+        return block_sizes(self.runs, *self.shape, most=self.block_limit)
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        """Evaluations per task at which runs are scored: the first population, then even steps to the budget."""
+        count = min(self.history_points, self.budget)
+        steps = [self.budget * step // count for step in range(1, count + 1)]
+        return np.array([self.pop_size, *(step for step in steps if step > self.pop_size)])
+
+    @cached_property
+    def transfer_points(self) -> np.ndarray:
+        """The indices of those `points` at which transfers are counted too."""
+        count = max(FEWEST_TRANSFER_POINTS, TRANSFER_CELLS // len(self.problem.tasks) ** 2) + 1
+        return np.unique(np.linspace(0, len(self.points) - 1, count).round().astype(int))
+
+    def search_bytes(self) -> int:
+        from composer.engine import bytes_needed
+
+        return int(bytes_needed(min(self.runs, self.block_limit), *self.shape))
+
+    def result_bytes(self) -> int:
+        tasks, members, dim, n_obj = self.shape
+        points = min(self.history_points, self.budget) + 1
+        kept = sum(plan.hv_waits for plan in self.scoring) * points * members * n_obj
+        transfers = min(points * tasks**2, max(TRANSFER_CELLS, FEWEST_TRANSFER_POINTS * tasks**2))
+        numbers = tasks * members * (dim + n_obj + 1) + points * tasks * len(self.metrics) + transfers + kept
+        return 2 * 8 * self.runs * numbers  # the blocks, and the result that they are joined into
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Job:
+    settings: Settings
+    composed: Composed
+    label: Label
+    device: str
+    works: list[Work]
+    workers: int
+
+
+def plan_job(
+    composed: Composed,
+    settings: Settings,
+    *,
+    problem: Problem | None = None,
+    initial: Sequence[Any] | None = None,
+    cores: int | None = None,
+    label: Label | None = None,
+) -> Job:
+    """Plan the suite's problems, or the one given. `cores` is this job's share, where others run beside it."""
+    # The checks that need no torch come first, so that most mistakes are answered at once.
+    if settings.budget and settings.pop_size:
+        _check_budget(settings.budget, settings.pop_size)
+    problems = [problem] if problem else _chosen(settings)
+    device = machine.choose_device(settings.device)
+    make_importable(composed.folders, settings.components)
+    build_algorithm(settings.components)
+    works = [_work(each, settings, device, initial) for each in problems]
+    return Job(
+        settings=settings,
+        composed=composed,
+        works=works,
+        device=device,
+        workers=_workers(works, settings.workers, cores, device),
+        label=label or make_label(composed, settings),
+    )
+
+
+def _chosen(settings: Settings) -> list[Problem]:
+    suite = settings.suite
+    problems: Mapping[str, Problem] = load_suite(
+        suite.name, tasks=suite.tasks, shift=suite.shift, declare_ideal=suite.declare_ideal, rescale=suite.rescale
+    )
+    for name in settings.problems or ():
+        if name not in problems:
+            raise ValueError(f"unknown problem {name!r} in suite {suite.name}: {suggest(name, problems)}")
+    return [problems[name] for name in problems if settings.problems is None or name in settings.problems]
+
+
+def _check_budget(budget: int, pop_size: int) -> None:
+    if budget < pop_size:
+        raise ValueError(f"budget={budget} is below the first population: raise it, or lower pop_size={pop_size}")
+
+
+def _shape(problem: Problem, pop_size: int) -> tuple[int, int, int, int]:
+    """Tasks, members, and the most genes and objectives."""
+    tasks = problem.tasks
+    return len(tasks), pop_size, max(task.dim for task in tasks), max(task.n_obj for task in tasks)
+
+
+def _work(problem: Problem, settings: Settings, device: str, initial: Sequence[Any] | None) -> Work:
+    budget, pop_size = settings.budget or problem.budget, settings.pop_size or problem.pop_size
+    if budget is None or pop_size is None:
+        raise ValueError(
+            f"{'budget' if budget is None else 'pop_size'} is null, and {problem.name} has none of its own"
+        )
+    _check_budget(budget, pop_size)
+    scoring = plan_scoring(problem, settings.metrics, settings.suite.reference_point)
+    return Work(
+        problem=problem,
+        runs=settings.runs,
+        budget=budget,
+        pop_size=pop_size,
+        block_limit=settings.block_size or largest_block(settings.runs, *_shape(problem, pop_size), device=device),
+        history_points=settings.history_points,
+        scoring=scoring,
+        metrics=list(dict.fromkeys([*settings.metrics, *(name for plan in scoring for name in plan.final)])),
+        initial=None if initial is None else _warm_start(problem, pop_size, initial),
+    )
+
+
+def _warm_start(problem: Problem, pop_size: int, initial: Sequence[Any]) -> list[np.ndarray | None]:
+    import torch
+
+    from composer.engine.first import warm_start
+    from composer.engine.space import Space
+
+    space = Space(problem.tasks, runs=1, pop_size=pop_size, device=torch.device("cpu"), dtype=torch.float64)
+    given = warm_start(space, initial)
+    return [
+        np.array(points, dtype=np.float64, ndmin=2) if task in given else None for task, points in enumerate(initial)
+    ]
+
+
+def _workers(works: list[Work], asked: int | None, cores: int | None, device: str) -> int:
+    """The number of processes, fewer than the cores if memory is short. Refuses a job that cannot fit."""
+    search = max(work.search_bytes() for work in works)
+    results = max(work.result_bytes() for work in works)
+    if device != "cpu":
+        _check_memory(search, machine.card_memory(device), "the GPU")
+        _check_memory(results, machine.memory(), "this machine")
+        return 1
+    each, room = search + PROCESS_BYTES, machine.memory()
+    blocks = sum(-(-work.runs // work.block_limit) for work in works)
+    workers = min(blocks, asked or max(1, min(cores or machine.cores(), (room - results) // each)))
+    _check_memory(workers * each + results, room, "this machine")
+    return workers
+
+
+def _check_memory(needed: int, room: int, where: str) -> None:
+    if needed > room:
+        raise ValueError(
+            f"this job needs about {needed / 1e9:,.1f} GB of memory, and {where} has {room / 1e9:,.1f} GB: "
+            "lower runs, pop_size, block_size or workers"
+        )

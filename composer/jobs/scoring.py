@@ -1,0 +1,94 @@
+"""Which metrics each task gets, and the one figure that sums up a job."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from composer import metrics
+from composer.problems import Problem, Task
+from composer.results import Result
+
+# With more objectives than these, only the headline is followed in the history; and `hv` is not followed at all.
+ALL_FOLLOWED_OBJECTIVES = 3
+HV_FOLLOWED_OBJECTIVES = 4
+# Below this size the summary treats scores as linear, not logarithmic.
+NEGLIGIBLE = 1e-8
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """How one task is scored."""
+
+    final: tuple[str, ...]
+    """The first is the task's headline."""
+    followed: tuple[str, ...]
+    """Those that are cheap enough to take at every point of the history."""
+    reference_point: np.ndarray | None
+    """For `hv`. None if it can be chosen only once every run's first population is known."""
+
+    @property
+    def hv_waits(self) -> bool:
+        return "hv" in self.final and self.reference_point is None
+
+
+def plan_scoring(problem: Problem, asked: Sequence[str], point: float | list[float] | None) -> list[Scoring]:
+    plans = [_plan(task, number, asked, point) for number, task in enumerate(problem.tasks, 1)]
+    for name in asked:
+        if not any(name in plan.final for plan in plans):
+            try:
+                metrics.check(problem.tasks[0], [name])
+            except ValueError as error:
+                raise ValueError(f"problem {problem.name}: {error}") from None
+    return plans
+
+
+def _plan(task: Task, number: int, asked: Sequence[str], point: float | list[float] | None) -> Scoring:
+    original, _ = task._unscaled(np.zeros(task.n_obj))
+    front = original.front
+    names = [
+        name
+        for name in asked
+        if not (name in metrics.NEED_A_FRONT and front is None) and not (name == "best" and task.n_obj > 1)
+    ]
+    if task.n_obj == 1:
+        names = names or ["best"]
+    elif front is None:
+        names = names or ["hv"]
+    else:
+        names = list(dict.fromkeys([*names, "igd", "igd_rss"]))
+
+    followed = names if task.n_obj <= ALL_FOLLOWED_OBJECTIVES else names[:1]
+    if task.n_obj > HV_FOLLOWED_OBJECTIVES:
+        followed = [name for name in followed if name != "hv"]
+    reference = None
+    if "hv" in names and point is not None:
+        if np.shape(point) not in ((), (task.n_obj,)):
+            raise ValueError(
+                f"suite.reference_point={point} does not fit task {number}, which has {task.n_obj} objectives"
+            )
+        reference = np.full(task.n_obj, point, dtype=np.float64)
+    elif "hv" in names and front is not None:
+        reference = front.max(axis=0)
+    return Scoring(tuple(names), tuple(followed), reference)
+
+
+def summary(results: Iterable[Result]) -> float:
+    """The geometric mean over tasks of the mean headline score, extended to zero and below. Lower is better.
+
+    Scores are averaged on the scale asinh(score / 1e-8), which is the logarithm for all but tiny scores, keeps their
+    sign, and is finite at zero. A hypervolume counts as its negative. So improving any task lowers the summary.
+    """
+    means = []
+    for result in results:
+        for task in range(len(result.tasks)):
+            name = headline(result, task)
+            means.append(result.scores[name][:, task].mean() * (-1 if name in metrics.LARGER_IS_BETTER else 1))
+    with np.errstate(over="ignore", invalid="ignore"):
+        figure = float(NEGLIGIBLE * np.sinh(np.arcsinh(np.array(means) / NEGLIGIBLE).mean()))
+    return np.inf if np.isnan(figure) else figure
+
+
+def headline(result: Result, task: int) -> str:
+    """The first metric that applies to a task."""
+    return next(name for name, values in result.scores.items() if not np.isnan(values[:, task]).all())

@@ -1,0 +1,64 @@
+"""Where runs are tracked, and how to get there."""
+
+import os
+import re
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import unquote
+
+from composer.jobs.naming import python_command
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+
+SQLITE = "sqlite:///"
+_DEFAULTS = {
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_LOGGING_LEVEL": "ERROR",
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+    # MLflow's own retries would hold a job up for minutes when a server is down.
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "30",
+}
+
+
+def tracking_uri(configured: str | None) -> str:
+    uri = configured or os.environ.get("MLFLOW_TRACKING_URI") or f"{SQLITE}mlflow.db"
+    file = database(uri)
+    _, mark, options = uri.partition("?")
+    return f"{SQLITE}{_escaped(file)}{mark}{options}" if file else uri
+
+
+def database(uri: str) -> Path | None:
+    """The file behind a SQLite address."""
+    return Path(unquote(uri.removeprefix(SQLITE).partition("?")[0])).absolute() if uri.startswith(SQLITE) else None
+
+
+def _escaped(file: Path) -> str:
+    return file.as_posix().replace("%", "%25").replace("?", "%3F")
+
+
+def client_class() -> "type[MlflowClient]":
+    for name, value in _DEFAULTS.items():  # some are read at import
+        os.environ.setdefault(name, value)
+    from mlflow import MlflowClient
+
+    return MlflowClient
+
+
+def open_in_mlflow(tracking: dict[str, str]) -> list[str]:
+    """The command and the links that show a manifest's run."""
+    uri, lines = tracking["uri"], []
+    if uri.startswith(("http://", "https://")):
+        server = re.sub("://[^/]*@", "://", uri).rstrip("/")
+    else:
+        server = "http://127.0.0.1:5000"
+        lines.append(f"MLflow:   {python_command()} -m mlflow ui --backend-store-uri {shlex.quote(uri)}")
+    # Without `workflowType` an experiment opens on a page that shows no runs.
+    runs = f"{server}/#/experiments/{tracking['experiment_id']}/runs"
+    return [
+        *lines,
+        f"This run: {runs}/{tracking['run_id']}/model-metrics?workflowType=machine_learning",
+        f"All runs: {runs}?workflowType=machine_learning&compareRunsMode=CHART",
+    ]

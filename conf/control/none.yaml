@@ -1,0 +1,3 @@
+# @package _global_
+# The algorithm and the suite as they are.
+{}

@@ -1,0 +1,3 @@
+# @package _global_
+# The transfer operator runs as often, with each task as its own source.
+own_source: true

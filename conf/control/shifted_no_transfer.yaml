@@ -1,0 +1,5 @@
+# @package _global_
+# What `shifted` is compared with, to see whether transfer still pays there.
+defaults:
+  - shifted
+  - no_transfer
