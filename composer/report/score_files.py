@@ -1,13 +1,14 @@
 """Other tools' scores: CSV files with the columns of `scores.csv`."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from composer.report.entry import Entry, Key
+from composer.report.entry import SPENT, Entry, Key
 from composer.report.errors import ReportError
 from composer.report.formats import unguard
 from composer.report.spreadsheet import parse_numbers, read_rows
@@ -21,7 +22,7 @@ class Spellings(dict[tuple[str, str], str]):
     """The first spelling of each name, which later ones in another letter case take on."""
 
     def of(self, column: str, name: str) -> str:
-        return self.setdefault((column, name.casefold()), name)
+        return self.setdefault((column, unicodedata.normalize("NFKC", name).casefold()), name)
 
 
 def metric_name(text: str) -> str:
@@ -35,9 +36,10 @@ def read_scores(
 ) -> list[Entry]:
     """An entry for each suite and algorithm in the file."""
     rows, separator = read_rows(path, SCORE_COLUMNS, encoding)
-    if empty := [line for line, cells in rows if not cells[-1]]:
-        notes.append(f"{path}: left out {count(len(empty), 'row')} with no value, the first on line {empty[0]}.")
-        rows = [(line, cells) for line, cells in rows if cells[-1]]
+    for cause, unwanted in (("with no value", lambda cells: not cells[-1]), ("of totals", _is_total)):
+        if lines := [line for line, cells in rows if unwanted(cells)]:
+            notes.append(f"{path}: left out {count(len(lines), 'row')} {cause}, the first on line {lines[0]}.")
+            rows = [(line, cells) for line, cells in rows if not unwanted(cells)]
     if not rows:
         raise ReportError(f"{path}: there are no scores below the header")
     values = parse_numbers(path, [(line, cells[-1]) for line, cells in rows], separator, decimal)
@@ -67,7 +69,19 @@ def read_scores(
         for (metric, key), seen in samples.items():
             entry.scores.setdefault(metric, {})[key] = np.array([value for _, value in seen.values()])
         entries.append(entry)
+        # A mistyped name or a cut-off file shows as a task that is short of runs.
+        sizes = {(metric, key): len(seen) for (metric, key), seen in samples.items() if metric != SPENT}
+        if len(set(sizes.values())) > 1:
+            metric, key = min(sizes, key=sizes.__getitem__)
+            notes.append(
+                f"{path}: {algorithm} has {count(sizes[metric, key], 'run')} of {metric} on {key[0]} task {key[1]}, "
+                f"and up to {max(sizes.values())} elsewhere."
+            )
     return entries
+
+
+def _is_total(cells: list[str]) -> bool:
+    return cells[0].lower().rstrip(":") in ("total", "sum", "mean", "average") and "" in cells
 
 
 def score_records(entries: list[Entry]) -> Iterator[dict[str, object]]:

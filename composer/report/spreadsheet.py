@@ -19,6 +19,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Typeset signs, and the full-width forms that East Asian keyboards give.
+_PLAIN = {ord("\N{MINUS SIGN}"): "-", ord("\N{INFINITY}"): "inf"} | {
+    code + 0xFEE0: chr(code) for code in range(33, 127)
+}
 _NOT_A_NUMBER = {"nan", "na", "n/a", "#n/a", "#num!", "#div/0!"}
 
 
@@ -31,7 +35,7 @@ def decode(path: Path, encoding: str | None) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ReportError(f"{path}: this is a workbook or an archive; save the sheet as CSV")
     shown = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if shown is None and b"\0" in data[:200]:
+    if shown is None and 4 * data[:200].count(0) > len(data[:200]):
         shown = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     for name in filter(None, [shown or "utf-8", encoding]):
         try:
@@ -97,7 +101,7 @@ def _find_header(path: Path, lines: list[str], columns: Sequence[str]) -> tuple[
 
 def parse_number(text: str, decimal: str) -> float | None:
     """`text` as a number with this decimal mark and perhaps grouped digits, or None if it is not one."""
-    text = text.lower().replace("\N{MINUS SIGN}", "-").replace("\N{INFINITY}", "inf")
+    text = text.translate(_PLAIN).lower()
     if text in _NOT_A_NUMBER:
         return math.nan
     if re.fullmatch(r"[+-]?inf(inity)?", text):
