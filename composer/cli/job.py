@@ -1,8 +1,11 @@
 """One job from the command line."""
 
+import gc
+import os
 import shlex
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,12 +20,37 @@ if TYPE_CHECKING:
     from composer.jobs.plan import Job
 
 
+@contextmanager
+def _quick_imports() -> Iterator[None]:
+    """Keep the collector off the many objects of torch's import, which otherwise takes half as long again."""
+    if "torch" in sys.modules:
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+@_quick_imports()
 def plan(config: DictConfig, folders: tuple[str, ...], cores: int | None = None) -> "Job":
     composed = Composed.from_hydra(config, HydraConfig.get(), folders)
     settings = read_settings(composed)
+    if settings.out:
+        _check_writable(Path(settings.out).expanduser())
     from composer.jobs.plan import plan_job
 
     return plan_job(composed, settings, cores=cores)
+
+
+def _check_writable(out: Path) -> None:
+    nearest = next(path for path in (out, *out.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise ValueError(f"out={out} cannot be written: {nearest} is not a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise ValueError(f"out={out} cannot be written: no permission to write in {nearest}")
 
 
 def single_job(folders: tuple[str, ...], config: DictConfig) -> float:

@@ -5,7 +5,6 @@ import re
 import signal
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 
 from hydra import version
@@ -15,6 +14,7 @@ from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from hydra.types import RunMode
+from omegaconf import DictConfig
 
 from composer.cli.help import help_text
 from composer.cli.job import single_job
@@ -65,11 +65,25 @@ def _dispatch(options: Namespace, parser: ArgumentParser) -> int:
     elif options.shell_completion or options.experimental_rerun:
         raise ValueError("Hydra's --shell-completion and --experimental-rerun are not supported")
     else:
-        config = hydra.compose_config(name, lines, RunMode.MULTIRUN, validate_sweep_overrides=False)
-        if options.multirun or config.hydra.mode == RunMode.MULTIRUN:
-            return run_sweep(hydra, name, overrides, config, folders)
-        hydra.run(name, partial(single_job, folders), lines)
+        # Only these can make it a sweep, and composing once more to find out would delay every error.
+        if options.multirun or folders or any(each.key_or_group in ("experiment", "hydra.mode") for each in overrides):
+            config = hydra.compose_config(name, lines, RunMode.MULTIRUN, validate_sweep_overrides=False)
+            if options.multirun or config.hydra.mode == RunMode.MULTIRUN:
+                return run_sweep(hydra, name, overrides, config, folders)
+        _run_single(hydra, name, lines, folders)
     return 0
+
+
+def _run_single(hydra: Hydra, name: str, lines: list[str], folders: tuple[str, ...]) -> None:
+    def job(config: DictConfig) -> float | Exception:
+        # Handed back, not raised, or Hydra would print a line of its own above ours.
+        try:
+            return single_job(folders, config)
+        except Exception as error:
+            return error
+
+    if isinstance(outcome := hydra.run(name, job, lines).return_value, Exception):
+        raise outcome
 
 
 def _parse(text: str) -> Override:

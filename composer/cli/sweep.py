@@ -105,10 +105,9 @@ def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictCo
         if failed:
             say("\n".join([f"error: {len(failed)} of the sweep's jobs failed:", *(f"  {line}" for line in failed)]))
         if any(folder.rglob("manifest.json")):
-            show(
-                f"Report:   {python_command()} -m composer.report {shlex.join([str(folder), '--out', f'{folder}/report'])}"
-            )
-        elif is_new and not failed:
+            arguments = shlex.join([str(folder), "--out", str(folder / "report")])
+            show(f"Report:   {python_command()} -m composer.report {arguments}")
+        elif is_new and not (folder / ".submitit").exists():
             shutil.rmtree(folder, ignore_errors=True)
     return 1
 

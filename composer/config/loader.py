@@ -57,6 +57,10 @@ def plain_errors() -> Iterator[None]:
         yield
     except (HydraException, OmegaConfBaseException) as error:
         raise ValueError(hydra_message(error)) from None
+    except ValueError as error:
+        if not str(error).startswith("Config group override must be"):
+            raise
+        raise ValueError("a slot, algo or suite takes the name of an option, such as source=none") from None
 
 
 def quoted(text: str) -> str:

@@ -96,10 +96,11 @@ def plan_job(
     if settings.budget and settings.pop_size:
         _check_budget(settings.budget, settings.pop_size)
     problems = [problem] if problem else _chosen(settings)
+    scorings = [plan_scoring(each, settings.metrics, settings.suite.reference_point) for each in problems]
     device = machine.choose_device(settings.device)
     make_importable(composed.folders, settings.components)
     build_algorithm(settings.components)
-    works = [_work(each, settings, device, initial) for each in problems]
+    works = [_work(*each, settings, device, initial) for each in zip(problems, scorings, strict=True)]
     return Job(
         settings=settings,
         composed=composed,
@@ -132,14 +133,15 @@ def _shape(problem: Problem, pop_size: int) -> tuple[int, int, int, int]:
     return len(tasks), pop_size, max(task.dim for task in tasks), max(task.n_obj for task in tasks)
 
 
-def _work(problem: Problem, settings: Settings, device: str, initial: Sequence[Any] | None) -> Work:
+def _work(
+    problem: Problem, scoring: list[Scoring], settings: Settings, device: str, initial: Sequence[Any] | None
+) -> Work:
     budget, pop_size = settings.budget or problem.budget, settings.pop_size or problem.pop_size
     if budget is None or pop_size is None:
         raise ValueError(
             f"{'budget' if budget is None else 'pop_size'} is null, and {problem.name} has none of its own"
         )
     _check_budget(budget, pop_size)
-    scoring = plan_scoring(problem, settings.metrics, settings.suite.reference_point)
     return Work(
         problem=problem,
         runs=settings.runs,
