@@ -1,0 +1,1 @@
+"""How a child is perturbed after it is made."""

@@ -1,0 +1,11 @@
+from torch import Generator
+
+from composer.engine import Brood, Mutation, State
+from composer.kernels.shapes import Genes
+
+
+class NoMutation(Mutation):
+    """Children stay as they were bred."""
+
+    def apply(self, state: State, brood: Brood, x: Genes, random: Generator) -> Genes:
+        return x

@@ -1,0 +1,89 @@
+"""The common ground of components that share the children among others."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import torch
+from torch import Generator
+
+from composer.engine import Brood, Component, Mutation, Operator, Outcome, Source, State
+from composer.kernels.indexing import count_by, invert, sort_labels
+from composer.kernels.shapes import Genes, RowIndex
+
+
+class Split(Source, Operator, Mutation):
+    """Hands each child to one of its parts, and shows each part the fate of its own. It fits where all parts fit."""
+
+    @property
+    @abstractmethod
+    def parts(self) -> list[Any]: ...
+
+    @abstractmethod
+    def assign(self, state: State, brood: Brood, random: Generator) -> RowIndex | int:
+        """The number of the part for each row, or one number for all."""
+
+    def learn(self, state: State, brood: Brood, outcome: Outcome, choice: RowIndex) -> None:
+        """Called after each step in which there were rows, with the part that handled each."""
+
+    @property
+    def mates(self) -> int:
+        return max(part.mates for part in self.parts)
+
+    def fits(self, kind: type) -> bool:
+        return super().fits(kind) and all(isinstance(part, Component) and part.fits(kind) for part in self.parts)
+
+    def start(self, state: State, random: Generator) -> None:
+        self.choice = state.space.group[:0]
+        for part in self.parts:
+            part.start(state, random)
+
+    def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
+        chosen = {
+            number: self.parts[number].choose(state, brood if rows is None else brood.take(rows), random)
+            for number, rows in self._share(state, brood, random)
+        }
+        # A source may drop and add rows.
+        self.choice = torch.cat([torch.full_like(part.group, number) for number, part in chosen.items()])
+        return Brood.join(list(chosen.values())) if len(chosen) > 1 else next(iter(chosen.values()))
+
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        return self._genes(state, brood, random, lambda part, some, rows: part.breed(state, some, random))
+
+    def apply(self, state: State, brood: Brood, x: Genes, random: Generator) -> Genes:
+        def mutate(part: Mutation, some: Brood, rows: RowIndex | None) -> Genes:
+            return part.apply(state, some, x if rows is None else x.index_select(0, rows), random)
+
+        return self._genes(state, brood, random, mutate)
+
+    def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
+        choice, self.choice = self.choice, self.choice[:0]
+        if len(brood):
+            self.learn(state, brood, outcome, choice)
+        if any(part.learns for part in self.parts):
+            for part, rows in zip(self.parts, self._rows_by_part(choice), strict=True):
+                if part.learns:
+                    part.observe(state, brood.take(rows), outcome.take(rows), random)
+
+    def _share(self, state: State, brood: Brood, random: Generator) -> Iterator[tuple[int, RowIndex | None]]:
+        """Each part that has work, and its rows; None for all of them."""
+        choice = self.assign(state, brood, random)
+        if isinstance(choice, int):
+            self.choice = torch.full_like(brood.group, choice)
+            yield choice, None
+        else:
+            self.choice = choice
+            yield from ((number, rows) for number, rows in enumerate(self._rows_by_part(choice)) if len(rows))
+
+    def _rows_by_part(self, choice: RowIndex) -> tuple[RowIndex, ...]:
+        return sort_labels(choice, len(self.parts)).split(count_by(choice, len(self.parts)).tolist())
+
+    def _genes(self, state: State, brood: Brood, random: Generator, make: Callable[..., Genes]) -> Genes:
+        made, order = [], []
+        for number, rows in self._share(state, brood, random):
+            if rows is None:
+                return make(self.parts[number], brood, None)
+            some = brood.take(rows)
+            made.append(some.narrow(make(self.parts[number], some, rows)))
+            order.append(rows)
+        return torch.cat(made).index_select(0, invert(torch.cat(order)))

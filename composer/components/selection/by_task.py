@@ -1,0 +1,27 @@
+from dataclasses import dataclass
+from typing import Annotated
+
+import torch
+from pydantic import Field, InstanceOf
+from torch import Generator, Tensor
+
+from composer.components.selection.ranking import Ranking
+from composer.engine import State
+from composer.kernels.indexing import true_indices
+from composer.kernels.shapes import GroupObjectives, PlaceIndex
+
+
+@dataclass(kw_only=True)
+class ByTask(Ranking):
+    """The tasks take the ranking selections in `options` in turn: task 1 the first, task 2 the second, and so on."""
+
+    options: Annotated[dict[str, InstanceOf[Ranking]], Field(min_length=1)]
+
+    def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
+        order = groups.new_empty(f.shape[:2], dtype=torch.int64)
+        turn = state.space.task[groups] % len(self.options)
+        for number, option in enumerate(self.options.values()):
+            own = true_indices(turn == number)
+            if len(own):
+                order[own] = option.order(state, f[own], groups[own], size, random)
+        return order

@@ -1,0 +1,75 @@
+from dataclasses import dataclass
+
+import torch
+from torch import Generator
+
+from composer.components.parameters import Checked, Share, share_of
+from composer.components.selection.ranking import Contest
+from composer.engine import Brood, Children, Selection, State, Survivors, costs
+from composer.kernels.dominance import crowding_distance, nondominated, order_by_front, pareto_rank, repeats
+from composer.kernels.indexing import count_by, indices
+from composer.kernels.sampling import below
+from composer.kernels.shapes import GroupCounts, GroupObjectives, PlaceIndex, PlaceValues
+
+
+@dataclass(kw_only=True)
+class Clonal(Checked, Selection):
+    """Only distinct non-dominated members survive, and the least crowded are cloned in proportion to their room.
+
+    NNIA (Gong et al., 2008). `active` is the share of `pop_size` that may breed. A task with one objective would
+    keep a single member, so it keeps its best distinct ones instead and clones them in proportion to their rank.
+    """
+
+    active: Share = 0.4
+
+    def arrange(self, state: State) -> Survivors:
+        order, living = self._archive(state, state.f, state.places)
+        origin = state.member(state.space.group.unsqueeze(1), order)
+        return Survivors(origin=origin, gain=state.f.new_empty(0), living=living)
+
+    def choose_parents(self, state: State, brood: Brood, random: Generator) -> Brood:
+        weight, places = self._active_set(state)
+        wanted = count_by(brood.group, state.space.groups).unsqueeze(1)
+        clones = (weight * wanted / weight.sum(1, keepdim=True)).ceil_().cumsum_(1).long()
+        # Offsetting each group's running count lets one search find every row's original.
+        stride = len(brood) + state.places + 1
+        laid_out = torch.add(clones, state.space.group.unsqueeze(1), alpha=stride).flatten()
+        found = torch.searchsorted(laid_out, torch.add(brood.turn(state), brood.group, alpha=stride), right=True)
+        breeders = self._breeders(state).index_select(0, brood.group)
+        return brood.replace(parent=state.member(brood.group, places.take(found)), breeders=breeders)
+
+    def choose_mates(self, state: State, brood: Brood, count: int, random: Generator) -> Brood:
+        places = self._active_set(state)[1]
+        nth = below(self._breeders(state).index_select(0, brood.source), random, count, len(brood))
+        return self.with_mates(state, brood, places.take(nth.add_(brood.source, alpha=places.shape[1])))
+
+    def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:
+        contest = Contest(state, brood, children)
+        order, living = self._archive(state, contest.f, size)
+        return contest.survivors(order, size, living)
+
+    def _archive(self, state: State, f: GroupObjectives, size: int) -> tuple[PlaceIndex, GroupCounts]:
+        kept = nondominated(f)
+        ranked = 1 in state.space.task_objectives
+        if ranked:
+            single = (state.space.n_obj == 1).unsqueeze(1)
+            kept |= single & (f[..., 0] < costs.empty(f.dtype))
+        dropped = (~kept | repeats(f)).long()
+        cost = crowding_distance(f, dropped).neg_()
+        if ranked:
+            cost = torch.where(single, pareto_rank(f[..., :1]), cost)
+        return order_by_front(dropped, cost), (f.shape[1] - dropped.sum(1)).clamp_(max=size)
+
+    def _breeders(self, state: State) -> GroupCounts:
+        return state.size.clamp(max=share_of(self.active, state.places, least=2))
+
+    def _active_set(self, state: State) -> tuple[PlaceValues, PlaceIndex]:
+        """The cloning weights in falling order, and whose they are. Past the active set they are 0."""
+        width = share_of(self.active, state.places, least=2)
+        room = state.crowding
+        if 1 in state.space.task_objectives:
+            room = torch.where((state.space.n_obj == 1).unsqueeze(1), width - indices(state.places, room), room)
+        room, places = room.masked_fill(~state.alive, -1).sort(descending=True, stable=True)
+        room, active = room[:, :width], state.alive[:, :width]
+        largest = room.nan_to_num(posinf=0).amax(1, keepdim=True)
+        return room.minimum(2 * largest).where(largest > 0, 1) * active, places[:, :width].contiguous()

@@ -1,0 +1,36 @@
+from dataclasses import dataclass
+from typing import Literal
+
+import torch
+from torch import Generator, Tensor
+
+from composer.components.selection.ranking import Contest, Ranking
+from composer.engine import Brood, Children, State, Survivors, costs
+from composer.kernels.dominance import dominates, fitness_order
+from composer.kernels.indexing import lookup, padded, sum_by
+from composer.kernels.shapes import GroupObjectives, PlaceIndex
+
+
+@dataclass(kw_only=True)
+class Elitist(Ranking):
+    """The best of parents and children survive; with several objectives, by front and crowding.
+
+    The children named by `duels` first meet their parent, and only the winner goes on: the child if it dominates.
+    """
+
+    parents: Literal["tournament", "uniform", "each"] = "uniform"
+    duels: Literal["none", "transfers", "all"] = "none"
+
+    def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
+        return fitness_order(f)
+
+    def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:
+        contest = Contest(state, brood, children)
+        f = contest.f
+        if self.duels != "none":
+            wins = dominates(children.f, state.f.flatten(0, 1).index_select(0, brood.parent))
+            duels = brood.transfers if self.duels == "transfers" else torch.ones_like(wins)
+            beaten = sum_by(brood.parent, (wins & duels).long(), len(state.members)).view(len(f), -1) > 0
+            out = torch.cat([beaten, lookup(padded(duels & ~wins, True), contest.rows)], 1)
+            f = f.masked_fill(out.unsqueeze(2), costs.empty(f.dtype))
+        return contest.survivors(fitness_order(f), size)

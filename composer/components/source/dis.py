@@ -1,0 +1,68 @@
+from dataclasses import dataclass
+
+import torch
+from jaxtyping import Bool
+from torch import Generator, Tensor
+from torch.nn.functional import pad
+
+from composer.components.parameters import Checked, Rate
+from composer.engine import Brood, Source, State
+from composer.kernels.indexing import indices
+from composer.kernels.routes import in_chunks
+from composer.kernels.sampling import categorical, chance
+
+TOLERANCE = {torch.float64: 1e-12, torch.float32: 1e-6}  # a trend below this is rounding
+
+
+@dataclass(kw_only=True)
+class DimensionalInformation(Checked, Source):
+    """Cross with another task's centroid, on the pairs of genes where it is ahead of the own centroid's drift.
+
+    DIS of MOMFIA (Xu and Zhang, 2021), Algorithm 2. The cap `max_rate` is ours; 1 is the paper's letter.
+    """
+
+    max_rate: Rate = 0.3
+
+    def start(self, state: State, random: Generator) -> None:
+        self.previous = state.centroid
+
+    def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
+        space = state.space
+        eligible = self.eligible_pairs(state).flatten(0, 1)
+        self.previous = state.centroid
+
+        votes = eligible.view(torch.uint8).sum(2, dtype=torch.int32)
+        total = votes.sum(1).index_select(0, brood.group)
+        breeders = state.size_of(brood.group) if brood.breeders is None else brood.breeders
+        transfers = chance((total / (total + breeders)).clamp_(max=self.max_rate), random, len(brood))
+        task = categorical(votes, brood.group, random)
+        source = space.sibling(brood.group, task).where(transfers, brood.group)
+
+        pairs = eligible.flatten(0, 1).index_select(0, torch.add(task, brood.group, alpha=space.tasks))
+        genes = (pairs.to(torch.int16) * 0x0101).view(torch.bool)[:, : space.genes]  # each pair's flag, twice
+        if len(set(space.task_dims)) > 1:
+            genes = genes & space.real_genes.index_select(0, source) & space.real_genes.index_select(0, brood.group)
+        # The last row is NaN, which leaves the mate of a child that stays at home to the selection.
+        centroids = torch.cat([state.centroid, torch.full_like(state.centroid[:1], torch.nan)])
+        donors = centroids.index_select(0, source.where(transfers, space.groups))
+        return brood.replace(source=source, donors=donors.unsqueeze(1), gene_mask=genes)
+
+    def eligible_pairs(self, state: State) -> Bool[Tensor, "runs target source pairs"]:
+        space = state.space
+        real = space.real_genes[: space.tasks]
+        shared = real[:1, None] if len(set(space.task_dims)) == 1 else real[:, None] & real
+        other_task = indices(space.tasks, real).view(-1, 1, 1) != indices(space.tasks, real).view(-1, 1)
+
+        def pair_norms(genes: Tensor) -> Tensor:
+            squares = pad((genes * shared).square_(), (0, space.genes % 2))
+            return (squares[..., ::2] + squares[..., 1::2]).sqrt_()
+
+        def test(now: Tensor, before: Tensor) -> Tensor:
+            target = pair_norms(now.unsqueeze(2))
+            trend = target - pair_norms(before.unsqueeze(2))
+            trend *= trend.abs() > TOLERANCE[space.dtype]
+            return ((pair_norms(now.unsqueeze(1)) - target).mul_(trend) > 0) & other_task
+
+        by_run = (space.runs, space.tasks, -1)
+        cost = space.tasks**2 * space.genes
+        return in_chunks(test, state.centroid.view(by_run), self.previous.view(by_run), cost=cost)

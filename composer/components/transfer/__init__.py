@@ -1,0 +1,1 @@
+"""How a child is made from its parent and what another task knows."""

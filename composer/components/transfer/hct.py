@@ -1,0 +1,39 @@
+from dataclasses import dataclass
+
+import torch
+from torch import Generator
+
+from composer.components.parameters import Checked, NonNegative
+from composer.engine import Brood, Operator, State
+from composer.kernels.crossover import near
+from composer.kernels.sampling import below
+from composer.kernels.shapes import Genes
+
+EPSILON = 1e-12
+FAR = 1e6  # in widths of the cube; a donor beyond this ends on the wall either way
+
+
+@dataclass(kw_only=True)
+class HorizontalCulturalTransmission(Checked, Operator):
+    """Take any variable of the donor, rescale it by the ratio of the two tasks' means, and cross on its side.
+
+    HCT of CT-EMT-MOES (Xu et al.), equation 3. It computes in the tasks' own units.
+    """
+
+    index: NonNegative = 20.0
+
+    mates = 1
+
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        space, parent = state.space, brood.parent_genes(state)
+        mean = space.lower.lerp(space.upper, state.mean) + EPSILON
+
+        variable = below(space.dim.index_select(0, brood.source).unsqueeze(1), random, *parent.shape)
+        in_source = torch.add(variable, brood.source.unsqueeze(1), alpha=space.genes)
+        donor = brood.whole().mate_genes(state).gather(1, variable)
+        donor = space.lower.take(in_source).lerp(space.upper.take(in_source), donor)
+        rescaled = donor * brood.read(mean, brood.group) / mean.take(in_source)
+
+        lower, upper = brood.read(space.lower, brood.group), brood.read(space.upper, brood.group)
+        target = (rescaled - lower) / (upper - lower)
+        return near(target.clamp(-FAR, FAR).where(target.isfinite(), parent), parent, self.index, random)

@@ -1,0 +1,34 @@
+from dataclasses import dataclass
+
+import torch
+from torch import Generator
+
+from composer.components.parameters import Checked, NonNegative, Rate
+from composer.engine import Brood, Operator, State
+from composer.kernels.crossover import binomial, bounded_sbx
+from composer.kernels.sampling import chance, uniform
+from composer.kernels.shapes import Genes
+
+
+@dataclass(kw_only=True)
+class HybridTransfer(Checked, Operator):
+    """Either a DE child bred wholly in the source task, or SBX of a source member and the parent.
+
+    HTE of MMTEA-DTS (Lin et al.). `sbx_share` is the chance of the second kind.
+    """
+
+    sbx_share: Rate = 0.5
+    weight: NonNegative = 0.5
+    crossover: Rate = 0.8
+    index: NonNegative = 20.0
+    sbx_probability: Rate = 0.9
+
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        donor, first, second = (brood.mate_genes(state, number) for number in range(3))
+        by_de = binomial(donor.add(first - second, alpha=self.weight), donor, self.crossover, random)
+
+        parent = brood.parent_genes(state)
+        kept = uniform(random, *parent.shape, dtype=torch.float32) < 0.5
+        by_sbx = torch.where(kept, parent, bounded_sbx(first, parent, self.index, random))
+        by_sbx = torch.where(chance(self.sbx_probability, random, len(brood)).unsqueeze(1), by_sbx, first)
+        return torch.where(chance(self.sbx_share, random, len(brood)).unsqueeze(1), by_sbx, by_de)

@@ -1,0 +1,70 @@
+from dataclasses import dataclass
+from typing import Literal
+
+from torch import Generator, Tensor
+
+from composer.components.parameters import Checked, NonNegative, Rate
+from composer.engine import Brood, Operator, State
+from composer.kernels.crossover import binomial
+from composer.kernels.indexing import blend
+from composer.kernels.sampling import uniform, uniform_like
+from composer.kernels.shapes import Genes
+
+# How many mates each rule needs. With parent x, mates a, b, c, an elite e of the own task and weight F:
+RULES = {
+    "current": 2,  # x + F (a - b)
+    "to_mate": 1,  # x + F (a - x)
+    "mate": 1,  # a
+    "random": 3,  # a + F (b - c)
+    "elite": 2,  # e + F (a - b)
+    "halfway": 3,  # (x + a) / 2 + F (b - c)
+    "among_mates": 3,  # a + F (b - c), crossed with a in place of x
+}
+
+
+@dataclass(kw_only=True)
+class DifferentialEvolution(Checked, Operator):
+    """DE (Storn and Price, 1997): a point made by `rule`, crossed with the parent gene by gene.
+
+    `weight` is F and `crossover` is CR; a pair [low, high] is drawn uniformly for each child.
+    """
+
+    rule: Literal["current", "to_mate", "mate", "random", "elite", "halfway", "among_mates"] = "current"
+    weight: NonNegative | tuple[NonNegative, NonNegative] = 0.5
+    crossover: Rate | tuple[Rate, Rate] = 0.8
+    outside: Literal["clip", "redraw"] = "clip"
+
+    @property
+    def mates(self) -> int:
+        return RULES[self.rule]
+
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        mates = [brood.mate_genes(state, number) for number in range(self.mates)]
+        parent = mates[0] if self.rule == "among_mates" else brood.parent_genes(state)
+        match self.rule:
+            case "current":
+                base, step = parent, mates[0].sub_(mates[1])
+            case "to_mate":
+                base, step = parent, mates[0].sub_(parent)
+            case "mate":
+                base, step = mates[0], mates[0] * 0
+            case "elite":
+                base, step = brood.read(state.members, state.random_elite(brood.group, random)), mates[0] - mates[1]
+            case "halfway":
+                base, step = parent.lerp(mates[0], 0.5), mates[1].sub_(mates[2])
+            case _:
+                base, step = mates[0], mates[1].sub_(mates[2])
+
+        x = step.mul_(_draw(self.weight, parent, random)).add_(base)
+        if self.crossover != 1:
+            x = binomial(x, parent, _draw(self.crossover, parent, random), random)
+        if self.outside == "redraw":
+            x = blend(x != x.clamp(0, 1), uniform_like(x, random), x)
+        return x
+
+
+def _draw(value: float | tuple[float, float], like: Genes, random: Generator) -> float | Tensor:
+    if not isinstance(value, tuple):
+        return value
+    low, high = value
+    return uniform(random, len(like), 1, dtype=like.dtype).mul_(high - low).add_(low)

@@ -1,0 +1,24 @@
+from dataclasses import dataclass
+
+from torch import Generator
+
+from composer.components.parameters import Checked, NonNegative
+from composer.engine import Brood, Operator, State
+from composer.kernels.crossover import near
+from composer.kernels.shapes import Genes
+
+
+@dataclass(kw_only=True)
+class EliteGuided(Checked, Operator):
+    """SBX with a random non-dominated member, keeping the child on the elite's side.
+
+    EGV of CT-EMT-MOES (Xu et al.).
+    """
+
+    index: NonNegative = 20.0
+
+    mates = 0
+
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        elite = brood.read(state.members, state.random_elite(brood.source, random))
+        return near(elite, brood.parent_genes(state), self.index, random)

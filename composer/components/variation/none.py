@@ -1,0 +1,13 @@
+from torch import Generator
+
+from composer.engine import Brood, Operator, State
+from composer.kernels.shapes import Genes
+
+
+class NoVariation(Operator):
+    """A copy of the parent, which only the mutation changes."""
+
+    mates = 0
+
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        return brood.parent_genes(state)

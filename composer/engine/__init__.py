@@ -1,0 +1,27 @@
+"""The one evolutionary loop, and the types through which components meet."""
+
+from composer.engine.brood import Brood
+from composer.engine.limits import bytes_needed
+from composer.engine.outcome import Children, Outcome, Survivors
+from composer.engine.search import Query, Search, Solutions
+from composer.engine.slots import Algorithm, Component, Mutation, Operator, Population, Selection, Source
+from composer.engine.state import State
+
+__all__ = [
+    "Algorithm",
+    "Brood",
+    "Children",
+    "Component",
+    "Mutation",
+    "Operator",
+    "Outcome",
+    "Population",
+    "Query",
+    "Search",
+    "Selection",
+    "Solutions",
+    "Source",
+    "State",
+    "Survivors",
+    "bytes_needed",
+]

@@ -1,0 +1,137 @@
+"""The children of one step, before they have genes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import torch
+from jaxtyping import Bool, Float, Int
+from torch import Tensor
+
+from composer.engine.state import State
+from composer.kernels.indexing import indices, turn_within
+from composer.kernels.shapes import Genes, RowIndex, RowMask
+
+ATTEMPTS = 4  # on one gene of a sweep
+
+# What fills an optional field on rows whose source left it out.
+_NEUTRAL = {"mutate_only": False, "donors": torch.nan, "gene_mask": True, "pool": True, "mates": -1}
+
+
+@dataclass(kw_only=True, eq=False)
+class Brood:
+    """One row for each child. Each slot fills in what it decides, and None always means "no wish"."""
+
+    group: RowIndex
+    """The run and task for which the child is made and evaluated."""
+    source: RowIndex
+    """The group that it learns from: its own, unless it is a transfer."""
+    parent: RowIndex = field(default=None)  # type: ignore[assignment]
+    """A member of `group`. Only a population may leave it out, for the selection to choose."""
+    mates: Int[Tensor, "rows mates"] | None = None
+    """Members of `source`, chosen by the selection where they are missing or -1."""
+    donors: Float[Tensor, "rows donors genes"] | None = None
+    """Genes that stand in for the first mates, except where they are NaN."""
+    gene_mask: Bool[Tensor, "rows genes"] | None = None
+    """The genes that a transfer may change; the others stay the parent's."""
+    mutate_only: RowMask | None = None
+    """Children that are a copy of their parent until the mutation."""
+    pool: Bool[Tensor, "rows places"] | None = None
+    """The places that the child may take, under a selection that gives places a meaning."""
+    breeders: RowIndex | None = None
+    """How many members of the group may breed, if not all."""
+    gene: RowIndex | None = None
+    """In a sweep, the one gene that may change. Operators then see and return that column alone."""
+    attempt: RowIndex | None = None
+    """In a sweep, how many attempts on this gene have failed."""
+    last_gene: RowMask | None = None
+    """In a sweep, whether this gene completes it."""
+    transferred: RowMask | None = None
+    """Set by the engine where `source` cannot tell: in the control that makes each task its own source."""
+    per_group: int | None = None
+    """Set while every group has this many rows, in order of group: a promise that saves sorting."""
+
+    @classmethod
+    def even(cls, state: State, per_group: int) -> "Brood":
+        """The same number of children for every group."""
+        group = state.space.group.unsqueeze(1).expand(-1, per_group).flatten()
+        return cls(group=group, source=group, per_group=per_group)
+
+    def __len__(self) -> int:
+        return self.group.shape[0]
+
+    @property
+    def transfers(self) -> RowMask:
+        return self.source != self.group if self.transferred is None else self.transferred
+
+    def replace(self, **changes: Any) -> "Brood":
+        if "group" in changes:
+            changes.setdefault("per_group", None)
+        return Brood(**{**vars(self), **changes})
+
+    def take(self, rows: RowIndex) -> "Brood":
+        return Brood(**{name: value.index_select(0, rows) for name, value in self.tensors().items()})
+
+    def tensors(self) -> dict[str, Tensor]:
+        return {name: value for name, value in vars(self).items() if value is not None and name != "per_group"}
+
+    @staticmethod
+    def join(parts: Sequence["Brood"]) -> "Brood":
+        """The rows of several broods, in order."""
+        given = [part.tensors() for part in parts]
+        examples = {name: value for fields in given for name, value in fields.items()}
+
+        def column(name: str, part: Brood, fields: dict[str, Tensor]) -> Tensor:
+            if name in fields:
+                return fields[name]
+            return examples[name].new_full((len(part), *examples[name].shape[1:]), _NEUTRAL[name])
+
+        joined: dict[str, Any] = {
+            name: torch.cat([column(name, part, fields) for part, fields in zip(parts, given, strict=True)])
+            for name in examples
+        }
+        return Brood(**joined)
+
+    def turn(self, state: State) -> RowIndex:
+        """Each row's number within its group."""
+        if self.per_group is None:
+            return turn_within(self.group, state.space.groups)
+        return indices(self.per_group, self.group).expand(state.space.groups, -1).flatten()
+
+    def each_member(self, state: State) -> RowIndex:
+        """Parents such that the members of a group take turns."""
+        if state.living is None and self.per_group == state.places:
+            return indices(len(self), self.group)
+        return state.member(self.group, self.turn(state) % state.size_of(self.group))
+
+    def redirect(self, state: State, group: RowIndex, parent: RowIndex) -> "Brood":
+        """The same children, made for other groups."""
+        gene = None if self.gene is None else self.gene % state.space.dim.index_select(0, group)
+        return self.replace(group=group, parent=parent, gene=gene)
+
+    def read(self, table: Tensor, index: RowIndex) -> Genes:
+        """Row `index` of a table with a column for each gene, cut to the genes that may change."""
+        if self.gene is None:
+            return table.index_select(0, index)
+        return table.take(torch.add(self.gene, index, alpha=table.shape[1])).unsqueeze(1)
+
+    def narrow(self, x: Genes) -> Genes:
+        """Whole genomes cut to the genes that may change."""
+        return x if self.gene is None or x.shape[1] == 1 else x.gather(1, self.gene.unsqueeze(1))
+
+    def whole(self) -> "Brood":
+        """This brood for an operator that needs every gene, even in a sweep."""
+        return self if self.gene is None else self.replace(gene=None)
+
+    def parent_genes(self, state: State) -> Genes:
+        return self.read(state.members, self.parent)
+
+    def mate_genes(self, state: State, number: int = 0) -> Genes:
+        """The genes of each child's mate, which for a transfer come from the source task."""
+        if self.mates is None:
+            raise ValueError("mates are chosen after the source has acted; only operators can read them")
+        genes = self.read(state.members, self.mates[:, number])
+        if self.donors is None or number >= self.donors.shape[1]:
+            return genes
+        donor = self.narrow(self.donors[:, number])
+        return torch.where(donor[:, :1].isnan(), genes, donor)

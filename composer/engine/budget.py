@@ -1,0 +1,49 @@
+"""The count of evaluations. It lives on the host, so the loop can ask whether it is done without waiting."""
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+
+from composer.engine.space import Space
+from composer.kernels.indexing import count_by, sort_labels, true_indices, turn_within
+from composer.kernels.shapes import RowIndex
+
+Counts = NDArray[np.int64]
+
+
+class Budget:
+    """Each run may spend `per_task` evaluations times the number of tasks, split between them in any way."""
+
+    def __init__(self, space: Space, per_task: int) -> None:
+        self.space = space
+        self.total = per_task * space.tasks
+        self.spent: Counts = np.zeros((space.runs, space.tasks), dtype=np.int64)
+
+    @property
+    def left(self) -> Counts:
+        return self.total - self.spent.sum(1)
+
+    @property
+    def progress(self) -> float:
+        return 1 - int(self.left.min()) / self.total
+
+    def afford(self, group: RowIndex) -> tuple[RowIndex, Counts, int]:
+        """The rows that can be paid for, sorted by task; their count by run and task; the most rows of any group."""
+        space = self.space
+        counts = self._count(group)
+        most = int(counts.max())
+        if (counts.sum(1) <= self.left).all():
+            return sort_labels(space.task.index_select(0, group), space.tasks), counts, most
+
+        # The tasks of a run take turns, so that the last step favours none of them.
+        queue = torch.add(space.task.index_select(0, group), turn_within(group, space.groups), alpha=space.tasks)
+        queue = queue.argsort(stable=True)
+        run = space.run.index_select(0, group.index_select(0, queue))
+        left = torch.from_numpy(self.left).to(space.device)
+        paid = queue.index_select(0, true_indices(turn_within(run, space.runs) < left.index_select(0, run)))
+        group = group.index_select(0, paid)
+        by_task = sort_labels(space.task.index_select(0, group), space.tasks)
+        return paid.index_select(0, by_task), self._count(group), most
+
+    def _count(self, group: RowIndex) -> Counts:
+        return count_by(group, self.space.groups).cpu().numpy().reshape(self.spent.shape)

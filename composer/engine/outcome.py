@@ -1,0 +1,127 @@
+"""What came of a step: the one currency from which every adaptive component learns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import torch
+from torch import Tensor
+
+from composer.engine.state import State
+from composer.kernels.indexing import indices, lookup
+from composer.kernels.shapes import (
+    Genes,
+    GroupCounts,
+    Objectives,
+    PlaceIndex,
+    PlaceMask,
+    PlaceValues,
+    RowIndex,
+    RowMask,
+    RowValues,
+)
+
+
+@dataclass(kw_only=True, eq=False)
+class Children:
+    """The evaluated children, one for each row of the brood."""
+
+    x: Genes
+    f: Objectives
+    """Costs, as in `State.f`."""
+    most: int
+    """The largest number of rows that any group has."""
+
+
+@dataclass(kw_only=True, eq=False)
+class Survivors:
+    """A selection's verdict."""
+
+    origin: PlaceIndex
+    """Who stands at each place now: a member's index, or the number of all members plus a child's row."""
+    gain: RowValues
+    """Each child's relative improvement by the selection's own measure, from 0 to 1."""
+    living: GroupCounts | None = None
+    """How many of each group's first places are filled, if not all."""
+    improvement: PlaceValues | None = None
+    """How much each place improved, if that is not the gain of the child that took it."""
+
+
+class Outcome:
+    """The fate of the children that a component handled, in the order in which it handled them."""
+
+    def __init__(
+        self, before: State, parents: RowIndex, children: Children, survivors: Survivors, rows: RowIndex | None = None
+    ) -> None:
+        self.before = before
+        """The state in which the children were bred. A brood's parents and mates are its members."""
+        self._parents, self._children, self._survivors, self._rows = parents, children, survivors, rows
+        self._members = before.members.shape[0]
+
+    def take(self, rows: RowIndex) -> "Outcome":
+        among_all = rows if self._rows is None else self._rows.index_select(0, rows)
+        part = Outcome(self.before, self._parents, self._children, self._survivors, among_all)
+        part.accepted = self.accepted.index_select(0, rows)
+        return part
+
+    @cached_property
+    def accepted(self) -> RowMask:
+        """Whether each child joined the population."""
+        placed = self._parents.new_zeros(self._members + self._parents.shape[0], dtype=torch.bool)
+        placed.scatter_(0, self._origin.masked_fill(~self._alive, 0).flatten(), True)
+        return self._mine(placed[self._members :])
+
+    @property
+    def gain(self) -> RowValues:
+        return self._mine(self._survivors.gain)
+
+    @property
+    def x(self) -> Genes:
+        return self._mine(self._children.x)
+
+    @property
+    def f(self) -> Objectives:
+        return self._mine(self._children.f)
+
+    @cached_property
+    def newborn(self) -> PlaceMask:
+        """The places that a child has just taken."""
+        return (self._origin >= self._members) & self._alive
+
+    @cached_property
+    def winner(self) -> PlaceIndex:
+        """For each place the row, among these, of the child that took it, or -1."""
+        nobody = self._parents.new_full((self._members,), -1)
+        return self.carry(nobody, indices(self.accepted.shape[0], nobody)).view_as(self._origin).where(self._alive, -1)
+
+    @cached_property
+    def improvement(self) -> PlaceValues:
+        if self._survivors.improvement is not None:
+            return self._survivors.improvement
+        gain = self._survivors.gain
+        return lookup(torch.cat([gain.new_zeros(self._members), gain]), self._origin) * self._alive
+
+    def at_children(self, values: Tensor, rejected: float) -> Tensor:
+        """For each child the value at the place that it took, or `rejected`."""
+        by_row = values.new_full((self.accepted.shape[0] + 1,), rejected)
+        return by_row.scatter_(0, self.winner.flatten() + 1, values.flatten())[1:]
+
+    def carry(self, trait: Tensor, of_children: Tensor | None = None) -> Tensor:
+        """Move a value for each member through the selection. A child has its parent's, unless given its own."""
+        inherited = trait.index_select(0, self._parents)
+        if of_children is not None:
+            inherited = of_children if self._rows is None else inherited.index_copy_(0, self._rows, of_children)
+        return torch.cat([trait, inherited]).index_select(0, self._origin.flatten())
+
+    @property
+    def _origin(self) -> PlaceIndex:
+        return self._survivors.origin
+
+    @cached_property
+    def _alive(self) -> Tensor:
+        living = self._survivors.living
+        if living is None:
+            return self._origin.new_ones((), dtype=torch.bool)
+        return indices(self._origin.shape[1], living) < living.unsqueeze(1)
+
+    def _mine(self, values: Tensor) -> Tensor:
+        return values if self._rows is None else values.index_select(0, self._rows)

@@ -1,0 +1,232 @@
+"""A block of runs on one problem, advanced by `ask` and `tell`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor
+
+from composer.engine import costs
+from composer.engine.brood import Brood
+from composer.engine.budget import Budget, Counts
+from composer.engine.first import first_genes, warm_start
+from composer.engine.memory import recall, remember
+from composer.engine.outcome import Children
+from composer.engine.slots import Algorithm
+from composer.engine.space import Declared, Space
+from composer.engine.state import State
+from composer.engine.step import Litter, conceive, conclude, settle
+from composer.kernels.indexing import count_by, invert, lookup
+from composer.kernels.shapes import Genes, Objectives, RowIndex, RowValues
+
+FORMAT_VERSION = 1
+MIN_POP_SIZE = 4
+_STATE_FIELDS = ("x", "f", "living", "ideal", "step", "progress")
+
+
+class Query(NamedTuple):
+    """Points to evaluate, in the tasks' own units and sorted by task, and how many belong to each task."""
+
+    x: Genes
+    counts: list[int]
+
+
+class Solutions(NamedTuple):
+    """Arrays by run, task and place. The first `size[run, task]` places hold members."""
+
+    x: NDArray[np.float64]
+    f: NDArray[np.float64]
+    violation: NDArray[np.float64]
+    size: Counts
+
+
+@dataclass(eq=False)
+class _Asked:
+    litter: Litter
+    paid: RowIndex
+    counts: Counts
+    most: int
+
+
+class Search:
+    """The only place that spends budget. It knows no component, and of the tasks only what they declare."""
+
+    def __init__(
+        self,
+        algorithm: Algorithm,
+        tasks: Sequence[Declared],
+        *,
+        runs: int,
+        pop_size: int,
+        budget: int,
+        seed: int,
+        device: torch.device | str = "cpu",
+        dtype: torch.dtype = torch.float64,
+        transfer_enabled: bool = True,
+        own_source: bool = False,
+        initial: Sequence[Any] | None = None,
+    ) -> None:
+        if pop_size < MIN_POP_SIZE:
+            raise ValueError(f"pop_size: {pop_size} is too small; the least is {MIN_POP_SIZE}")
+        if budget < pop_size:
+            raise ValueError(f"budget: {budget} evaluations per task do not pay for the first population of {pop_size}")
+        self.algorithm = algorithm
+        self.space = Space(tasks, runs=runs, pop_size=pop_size, device=torch.device(device), dtype=dtype)
+        self._warm = warm_start(self.space, initial)
+        self._transfer_enabled, self._own_source = transfer_enabled, own_source
+        self._random = torch.Generator(self.space.device).manual_seed(seed)
+        self._budget = Budget(self.space, budget)
+        self._state: State | None = None
+        self._asked: _Asked | None = None
+        # Each member's objectives as they were told, and then its violation.
+        self._told = self.space.ideal.new_empty(0, self.space.objectives + 1)
+        # Children by receiver, source, and whether they were accepted.
+        self._tally = self.space.group.new_zeros(self.space.groups * self.space.tasks * 2)
+
+    @property
+    def done(self) -> bool:
+        return not self._budget.left.any()
+
+    @property
+    def spent(self) -> Counts:
+        return self._budget.spent.copy()
+
+    @property
+    def state(self) -> State:
+        if self._state is None:
+            raise ValueError("nothing has been evaluated yet: ask for the first population and tell its values")
+        return self._state
+
+    def ask(self) -> Query:
+        """The next points to evaluate; the same ones again until `tell`."""
+        if self.done:
+            raise ValueError("the budget is spent")
+        with torch.inference_mode():
+            if self._asked is None:
+                litter = self._conceive()
+                self._asked = _Asked(litter, *self._budget.afford(litter.brood.group))
+        litter, paid = self._asked.litter, self._asked.paid
+        x = self.space.to_own_units(litter.x.index_select(0, paid), litter.brood.group.index_select(0, paid))
+        return Query(x, self._asked.counts.sum(0).tolist())
+
+    @torch.inference_mode()
+    def tell(self, f: Objectives, violation: RowValues | None = None) -> None:
+        """Take the objectives of the asked points, in their order, and finish the step."""
+        asked = self._asked
+        if asked is None:
+            raise ValueError("tell needs an ask before it")
+        if f.shape != (asked.paid.shape[0], self.space.objectives):
+            raise ValueError(f"objectives have shape {tuple(f.shape)}, not {(len(asked.paid), self.space.objectives)}")
+        children, told = self._receive(asked, f.to(self._told), None if violation is None else violation.to(self._told))
+        self._budget.spent += asked.counts
+        self._asked = None
+        if self._state is None:
+            self._begin(children, told)
+        else:
+            self._advance(asked, children, told)
+
+    def objectives(self) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """The members' objectives by run and task, and which members are living, feasible and finite."""
+        return self._by_task(self._told[:, :-1].double()), self._by_task(self.state.feasible.flatten())
+
+    def solutions(self) -> Solutions:
+        space, state = self.space, self.state
+        x = self._by_task(space.to_own_units(state.members, Brood.even(state, state.places).group).double())
+        lower, upper = (bound[:, None] for bound in space.task_bounds)
+        told = self._by_task(self._told.double())
+        size = state.size.cpu().numpy().reshape(space.runs, space.tasks).copy()
+        return Solutions(x.clip(lower, upper), told[..., :-1], told[..., -1], size)
+
+    def transfers(self) -> tuple[Counts, Counts]:
+        """Children made and accepted so far, by run, receiving task and source task."""
+        tally = self._tally.cpu().numpy().reshape(self.space.runs, self.space.tasks, self.space.tasks, 2)
+        return tally.sum(3), tally[..., 1].copy()
+
+    def state_dict(self) -> dict[str, Any]:
+        """Everything needed to carry on, as tensors and plain values."""
+        state, asked = self._state, self._asked
+        saved: dict[str, Any] = {
+            "format_version": FORMAT_VERSION,
+            "random": self._random.get_state(),
+            "spent": self._budget.spent,
+            "told": self._told,
+            "tally": self._tally,
+            "state": state and {name: getattr(state, name) for name in _STATE_FIELDS},
+            "components": state and self.algorithm.components(),
+            "asked": asked and {**vars(asked), "litter": {**vars(asked.litter), "brood": vars(asked.litter.brood)}},
+        }
+        return remember(saved, "search")
+
+    @torch.inference_mode()
+    def load_state_dict(self, saved: dict[str, Any]) -> None:
+        """Carry on from `state_dict` of a search that was built with the same arguments."""
+        if saved.get("format_version") != FORMAT_VERSION:
+            raise ValueError(f"the search was saved in format {saved.get('format_version')}; upgrade composer")
+        device = self.space.device
+        plain = recall(None, {key: saved[key] for key in ("spent", "told", "tally", "state", "asked")}, device)
+        self._budget.spent, self._told, self._tally = plain["spent"], plain["told"], plain["tally"]
+        self._state = self._asked = None
+        if plain["state"]:
+            self._state = State(space=self.space, transfer_enabled=self._transfer_enabled, **plain["state"])
+            self._start_components()
+            recall(self.algorithm.components(), saved["components"], device)
+        if asked := plain["asked"]:
+            litter = Litter(**{**asked["litter"], "brood": Brood(**asked["litter"]["brood"])})
+            self._asked = _Asked(**{**asked, "litter": litter})
+        self._random.set_state(saved["random"].cpu())
+
+    def _conceive(self) -> Litter:
+        if self._state is not None:
+            return conceive(self.algorithm, self._state, self._random, own_source=self._own_source)
+        group = self.space.group.repeat_interleave(self.space.pop_size)
+        x = first_genes(self.space, self._warm, self._random)
+        return Litter(brood=Brood(group=group, source=group), x=x, varied=group[:0], transferred=group[:0])
+
+    def _receive(self, asked: _Asked, f: Objectives, violation: RowValues | None) -> tuple[Children, Tensor]:
+        """The values back in the brood's order. A child that was not paid for costs as much as an empty place."""
+        rows, paid = len(asked.litter.brood), asked.paid.shape[0]
+        cost = costs.fold(f, violation)
+        told = torch.cat([f, f.new_zeros(paid, 1) if violation is None else violation.unsqueeze(1)], 1)
+        if paid == rows:
+            back = invert(asked.paid)
+            cost, told = cost.index_select(0, back), told.index_select(0, back)
+        else:
+            cost = cost.new_full((rows, cost.shape[1]), costs.empty(cost.dtype)).index_copy_(0, asked.paid, cost)
+            told = told.new_full((rows, told.shape[1]), torch.nan).index_copy_(0, asked.paid, told)
+        return Children(x=asked.litter.x, f=cost, most=asked.most), told
+
+    def _begin(self, first: Children, told: Tensor) -> None:
+        space = self.space
+        x, f = (values.unflatten(0, (space.groups, space.pop_size)) for values in (first.x, first.f))
+        ideal = torch.minimum(space.ideal, f.amin(1))
+        state = State(
+            space=space, x=x, f=f, ideal=ideal, progress=self._budget.progress, transfer_enabled=self._transfer_enabled
+        )
+        survivors = self.algorithm.selection.arrange(state)
+        if survivors is not None:
+            state = settle(state, survivors, Children(x=first.x[:0], f=first.f[:0], most=0))
+            told = told.index_select(0, survivors.origin.flatten())
+        self._state, self._told = state, told
+        self._start_components()
+
+    def _start_components(self) -> None:
+        for component in self.algorithm.components().values():
+            component.start(self.state, self._random)
+
+    def _advance(self, asked: _Asked, children: Children, told: Tensor) -> None:
+        space, brood = self.space, asked.litter.brood
+        index = brood.group.unsqueeze(1).expand_as(children.f)
+        ideal = self.state.ideal.scatter_reduce(0, index, children.f, "amin")
+        state = replace(self.state, ideal=ideal, progress=self._budget.progress)
+        self._state, survivors, outcome = conclude(self.algorithm, state, asked.litter, children, self._random)
+        self._told = lookup(torch.cat([self._told, told]), survivors.origin.flatten())
+
+        pair = torch.add(space.task.index_select(0, brood.source), brood.group, alpha=space.tasks)
+        cell = torch.add(outcome.accepted, pair, alpha=2)
+        self._tally = self._tally + count_by(cell.index_select(0, asked.paid), self._tally.shape[0])
+
+    def _by_task(self, values: Tensor) -> NDArray[Any]:
+        return values.cpu().numpy().reshape(self.space.runs, self.space.tasks, -1, *values.shape[1:]).copy()

@@ -1,0 +1,117 @@
+"""The six slots. A component acts on the shared state, and then observes what came of it."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from jaxtyping import Int
+from torch import Generator, Tensor
+
+from composer.engine.brood import Brood
+from composer.engine.outcome import Children, Outcome, Survivors
+from composer.engine.state import State
+from composer.kernels.sampling import distinct
+from composer.kernels.shapes import Genes
+
+
+class Component:
+    """What a component learns lives in its attributes, which checkpoints save: tensors, numbers, lists and dicts."""
+
+    def start(self, state: State, random: Generator) -> None:
+        """Called once the first population is evaluated."""
+
+    def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
+        """Called after every step with the new state and the rows that this component handled, which may be none."""
+
+    @property
+    def learns(self) -> bool:
+        return type(self).observe is not Component.observe
+
+    def fits(self, kind: type) -> bool:
+        return isinstance(self, kind)
+
+
+class Population(Component, ABC):
+    @abstractmethod
+    def plan(self, state: State, random: Generator) -> Brood:
+        """One row for each child of this step."""
+
+    def size(self, state: State) -> int:
+        """How many members each task keeps; never more than it has."""
+        return state.places
+
+
+class Source(Component, ABC):
+    @abstractmethod
+    def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
+        """Set `source` on the rows that learn from another task. Rows may be dropped, added and redirected."""
+
+
+class Operator(Component, ABC):
+    """Fills the `transfer` or the `variation` slot. The two differ only in where the mates come from."""
+
+    @property
+    def mates(self) -> int:
+        """How many mates a child needs."""
+        return 3
+
+    @abstractmethod
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        """The genes of each child. The engine clips them to the unit cube."""
+
+
+class Mutation(Component, ABC):
+    @abstractmethod
+    def apply(self, state: State, brood: Brood, x: Genes, random: Generator) -> Genes:
+        """The children's genes, perturbed. `x` may be changed in place."""
+
+
+class Selection(Component, ABC):
+    def arrange(self, state: State) -> Survivors | None:
+        """The first population in the order that this selection keeps, if it keeps one."""
+        return None
+
+    def choose_parents(self, state: State, brood: Brood, random: Generator) -> Brood:
+        """Called unless the population has fixed the parents."""
+        return brood.replace(parent=brood.each_member(state))
+
+    def choose_mates(self, state: State, brood: Brood, count: int, random: Generator) -> Brood:
+        """Give each child `count` mates from its source."""
+        places = distinct(state.size_of(brood.source), count, random, len(brood))
+        return self.with_mates(state, brood, places)
+
+    @staticmethod
+    def with_mates(state: State, brood: Brood, places: Int[Tensor, "mates rows"]) -> Brood:
+        return brood.replace(mates=state.member(brood.source, places).T)
+
+    @abstractmethod
+    def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:
+        """Fill `size` places in each group from its members and its children."""
+
+
+SLOTS: dict[str, type] = {
+    "population": Population,
+    "source": Source,
+    "transfer": Operator,
+    "variation": Operator,
+    "mutation": Mutation,
+    "selection": Selection,
+}
+
+
+@dataclass(kw_only=True, frozen=True)
+class Algorithm:
+    population: Population
+    source: Source
+    transfer: Operator
+    variation: Operator
+    mutation: Mutation
+    selection: Selection
+
+    def __post_init__(self) -> None:
+        for slot, component in self.components().items():
+            if not (isinstance(component, Component) and component.fits(SLOTS[slot])):
+                name = type(component).__name__
+                raise TypeError(f"{slot}: {name} does not fit this slot, which takes a composer.{SLOTS[slot].__name__}")
+
+    def components(self) -> dict[str, Component]:
+        return {slot: getattr(self, slot) for slot in SLOTS}

@@ -1,0 +1,128 @@
+"""The populations at one moment, and what several components want to know about them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import torch
+from torch import Generator, Tensor
+
+from composer.engine import costs
+from composer.engine.space import Space
+from composer.kernels.dominance import crowding_distance, fitness_order, nondominated
+from composer.kernels.indexing import as_weight, indices
+from composer.kernels.sampling import below, categorical
+from composer.kernels.shapes import (
+    Genes,
+    GroupCounts,
+    GroupGenes,
+    GroupObjectives,
+    PerGene,
+    PerObjective,
+    PlaceIndex,
+    PlaceMask,
+    PlaceValues,
+    RowIndex,
+)
+
+
+@dataclass(kw_only=True, eq=False)
+class State:
+    """Every run's subpopulations. Read it, never write to it; derived values are computed once, when first read."""
+
+    space: Space
+    x: GroupGenes
+    """Genes in the unit cube."""
+    f: GroupObjectives
+    """Costs to minimise: a feasible member's objectives, and huge numbers that rise with the violation otherwise."""
+    living: GroupCounts | None = None
+    """How many of each group's first places hold a member; None if all do."""
+    ideal: PerObjective
+    """The least costs seen, or the declared ideal point where that is lower."""
+    step: int = 0
+    """Steps finished."""
+    progress: float = 0.0
+    """The share of the budget that the foremost run has spent."""
+    transfer_enabled: bool = True
+
+    @property
+    def places(self) -> int:
+        return self.x.shape[1]
+
+    @cached_property
+    def members(self) -> Genes:
+        """The genes of all members, indexed by `group * places + place`."""
+        return self.x.flatten(0, 1)
+
+    @cached_property
+    def size(self) -> GroupCounts:
+        return torch.full_like(self.space.group, self.places) if self.living is None else self.living
+
+    @cached_property
+    def alive(self) -> PlaceMask:
+        return indices(self.places, self.x) < self.size.unsqueeze(1)
+
+    @cached_property
+    def feasible(self) -> PlaceMask:
+        return self.f[..., 0] < costs.infeasible(self.f.dtype)
+
+    @cached_property
+    def first_front(self) -> PlaceMask:
+        return nondominated(self.f)
+
+    @cached_property
+    def order(self) -> PlaceIndex:
+        """Places from best to worst: by front, then by crowding distance."""
+        return fitness_order(self.f)
+
+    @cached_property
+    def crowding(self) -> PlaceValues:
+        """Crowding distances among all living members of a group, taken as one front."""
+        return crowding_distance(self.f, (~self.alive).long())
+
+    @cached_property
+    def mean(self) -> PerGene:
+        return self._average(self.x)
+
+    @cached_property
+    def variance(self) -> PerGene:
+        return self._average((self.x - self.mean.unsqueeze(1)).square_())
+
+    @cached_property
+    def centroid(self) -> PerGene:
+        """The mean of the first front."""
+        return _masked_mean(self.x, self.first_front)
+
+    @cached_property
+    def extent(self) -> PerObjective:
+        """From the ideal point to the worst feasible member in each objective; 1 where that is no distance."""
+        worst = self.f.masked_fill(~self.feasible.unsqueeze(2), -torch.inf).amax(1)
+        extent = worst - self.ideal
+        return extent.masked_fill_(extent <= torch.finfo(extent.dtype).tiny ** 0.5, 1)
+
+    @cached_property
+    def scale(self) -> PerObjective:
+        """What to divide objectives by before comparing them: 1 for a task that declares its ideal point."""
+        if self.space.all_declare_ideal:
+            return torch.ones_like(self.ideal)
+        return self.extent.masked_fill(self.space.declares_ideal.unsqueeze(1), 1)
+
+    def size_of(self, group: RowIndex) -> int | RowIndex:
+        return self.places if self.living is None else self.living.index_select(0, group)
+
+    def member(self, group: RowIndex, place: Tensor) -> Tensor:
+        return torch.add(place, group, alpha=self.places)
+
+    def random_member(self, group: RowIndex, random: Generator) -> RowIndex:
+        return self.member(group, below(self.size_of(group), random, group.shape[0]))
+
+    def random_elite(self, group: RowIndex, random: Generator) -> RowIndex:
+        """A uniform draw from each row's first front."""
+        return self.member(group, categorical(self.first_front, group, random))
+
+    def _average(self, values: GroupGenes) -> PerGene:
+        return values.mean(1) if self.living is None else _masked_mean(values, self.alive)
+
+
+def _masked_mean(values: GroupGenes, mask: PlaceMask) -> PerGene:
+    weight = as_weight(mask, values.dtype)
+    return torch.bmm(weight.unsqueeze(1), values).squeeze(1) / weight.sum(1, keepdim=True)

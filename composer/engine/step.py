@@ -1,0 +1,126 @@
+"""One step of the evolutionary loop: `conceive` comes before the evaluation and `conclude` after it."""
+
+from dataclasses import dataclass, replace
+
+import torch
+from torch import Generator, Tensor
+
+from composer.engine import costs
+from composer.engine.brood import Brood
+from composer.engine.outcome import Children, Outcome, Survivors
+from composer.engine.slots import Algorithm, Component, Operator
+from composer.engine.state import State
+from composer.kernels.indexing import blend, count_by, indices, lookup, sort_labels
+from composer.kernels.shapes import Genes, RowIndex
+
+_VARIATION, _TRANSFER, _COPY = range(3)
+
+
+@dataclass(kw_only=True, eq=False)
+class Litter:
+    """Children that have genes and wait for their evaluation."""
+
+    brood: Brood
+    x: Genes
+    varied: RowIndex
+    transferred: RowIndex
+
+
+def conceive(algorithm: Algorithm, state: State, random: Generator, *, own_source: bool) -> Litter:
+    brood = algorithm.population.plan(state, random)
+    if brood.parent is None:
+        brood = algorithm.selection.choose_parents(state, brood, random)
+    brood = algorithm.source.choose(state, brood, random)
+
+    if not state.transfer_enabled:
+        brood = _without_other_tasks(brood)
+    if own_source:
+        brood = _without_other_tasks(brood).replace(transferred=brood.transfers)
+    route = brood.transfers.long()
+    if brood.mutate_only is not None:
+        route.masked_fill_(brood.mutate_only, _COPY)
+    varied, transferred, copied = sort_labels(route, 3).split(count_by(route, 3).tolist())
+
+    brood = _choose_mates(algorithm, state, brood, random)
+    parts = [
+        _breed(algorithm.variation, state, brood, varied, random, masked=False),
+        _breed(algorithm.transfer, state, brood, transferred, random, masked=True),
+        brood.take(copied).parent_genes(state) if copied.shape[0] else None,
+    ]
+    x = _assemble(parts, [varied, transferred, copied]).clamp_(0, 1)
+    x = _checked(algorithm.mutation, algorithm.mutation.apply(state, brood, x, random), state, brood).clamp_(0, 1)
+    if brood.gene is not None:
+        x = state.members.index_select(0, brood.parent).scatter_(1, brood.gene.unsqueeze(1), x)
+    return Litter(brood=brood, x=x, varied=varied, transferred=transferred)
+
+
+def conclude(
+    algorithm: Algorithm, state: State, litter: Litter, children: Children, random: Generator
+) -> tuple[State, Survivors, Outcome]:
+    brood = litter.brood
+    survivors = algorithm.selection.survive(state, brood, children, algorithm.population.size(state), random)
+    outcome = Outcome(state, brood.parent, children, survivors)
+    after = replace(settle(state, survivors, children), step=state.step + 1)
+
+    handled = {"variation": litter.varied, "transfer": litter.transferred}
+    for slot, component in algorithm.components().items():
+        if component.learns and slot in handled:
+            component.observe(after, brood.take(handled[slot]), outcome.take(handled[slot]), random)
+        elif component.learns:
+            component.observe(after, brood, outcome, random)
+    return after, survivors, outcome
+
+
+def settle(state: State, survivors: Survivors, children: Children) -> State:
+    """The state in which the survivors have taken their places."""
+    x = lookup(torch.cat([state.members, children.x]), survivors.origin)
+    f = lookup(torch.cat([state.f.flatten(0, 1), children.f]), survivors.origin)
+    if survivors.living is not None:
+        vacant = indices(f.shape[1], f) >= survivors.living.unsqueeze(1)
+        f.masked_fill_(vacant.unsqueeze(2), costs.empty(f.dtype))
+    return replace(state, x=x, f=f, living=survivors.living)
+
+
+def _without_other_tasks(brood: Brood) -> Brood:
+    return brood.replace(source=brood.group, donors=None, mates=None)
+
+
+def _choose_mates(algorithm: Algorithm, state: State, brood: Brood, random: Generator) -> Brood:
+    """The selection's choice, except where the source has made one."""
+    count = max(algorithm.variation.mates, algorithm.transfer.mates, 1)
+    chosen = algorithm.selection.choose_mates(state, brood, count, random)
+    if brood.mates is None or chosen.mates is None:
+        return chosen
+    given, mates = brood.mates[:, :count], chosen.mates.clone()
+    mates[:, : given.shape[1]] = torch.where(given >= 0, given, mates[:, : given.shape[1]])
+    return chosen.replace(mates=mates)
+
+
+def _breed(
+    operator: Operator, state: State, brood: Brood, rows: RowIndex, random: Generator, *, masked: bool
+) -> Genes | None:
+    if rows.shape[0] == 0:
+        return None
+    if rows.shape[0] < len(brood):
+        brood = brood.replace(pool=None, gene_mask=brood.gene_mask if masked else None).take(rows)
+    x = _checked(operator, operator.breed(state, brood, random), state, brood)
+    if masked and brood.gene_mask is not None:
+        return blend(brood.narrow(brood.gene_mask), x, brood.parent_genes(state))
+    return x
+
+
+def _assemble(parts: list[Genes | None], rows: list[RowIndex]) -> Genes:
+    """The parts' rows back in the brood's order."""
+    filled = [part for part in parts if part is not None]
+    if len(filled) == 1:
+        return filled[0]
+    order = torch.cat(rows)
+    return torch.cat(filled).index_select(0, torch.empty_like(order).scatter_(0, order, indices(len(order), order)))
+
+
+def _checked(component: Component, x: Genes, state: State, brood: Brood) -> Genes:
+    widths = (state.space.genes, state.space.genes if brood.gene is None else 1)
+    if not isinstance(x, Tensor) or x.ndim != 2 or x.shape[0] != len(brood) or x.shape[1] not in widths:
+        got = f"shape {tuple(x.shape)}" if isinstance(x, Tensor) else type(x).__name__
+        raise ValueError(f"{type(component).__name__} returned {got}, not a tensor of shape {(len(brood), widths[1])}")
+    return brood.narrow(x).to(state.space.dtype)

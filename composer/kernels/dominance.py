@@ -1,0 +1,125 @@
+"""Pareto ranks and crowding for many groups at once. All objectives are minimised."""
+
+import moocore
+import numpy as np
+import torch
+from jaxtyping import Bool
+from torch import Tensor
+
+from composer.kernels.indexing import as_weight, indices, invert, sort_labels
+from composer.kernels.routes import in_chunks, on_host
+from composer.kernels.shapes import GroupObjectives, PlaceIndex, PlaceMask, PlaceValues
+
+FEW_PLACES = 24  # up to here one dominance matrix for all groups beats a call to moocore for each
+PEELS_PER_WAIT = 8
+
+
+def dominates(a: Tensor, b: Tensor) -> Tensor:
+    """Whether `a` is nowhere worse than `b` and somewhere better, along the last dimension."""
+    difference = a - b
+    return (difference.amax(-1) <= 0) & (difference.amin(-1) < 0)
+
+
+def dominance_matrix(f: GroupObjectives) -> Bool[Tensor, "groups winner loser"]:
+    first, *others = f.permute(2, 0, 1).contiguous()
+    no_worse = first.unsqueeze(2) <= first.unsqueeze(1)
+    for column in others:
+        no_worse &= column.unsqueeze(2) <= column.unsqueeze(1)
+    return no_worse & ~no_worse.transpose(1, 2)
+
+
+def pareto_rank(f: GroupObjectives) -> PlaceIndex:
+    """Each point's non-dominated front, from 0. Equal points share a front."""
+    _, places, objectives = f.shape
+    if objectives == 1:
+        values, order = f.squeeze(2).sort()
+        steps = values.diff(prepend=values[:, :1]) > 0
+        return torch.empty_like(order).scatter_(1, order, steps.cumsum(1))
+    if on_host(f) and places > FEW_PLACES:
+        return torch.from_numpy(np.array([moocore.pareto_rank(points) for points in f.numpy()], dtype=np.int64))
+    return in_chunks(_peel_fronts, f, cost=places * places)
+
+
+def _peel_fronts(f: GroupObjectives) -> PlaceIndex:
+    beats = as_weight(dominance_matrix(f), torch.float32)
+    waiting = beats.new_ones(f.shape[0], 1, f.shape[1])
+    rank = torch.zeros_like(waiting)
+    while True:
+        for _ in range(PEELS_PER_WAIT):
+            waiting = torch.bmm(waiting, beats).clamp_(max=1)
+            rank += waiting
+        if not waiting.any():
+            return rank.squeeze(1).long()
+
+
+def nondominated(f: GroupObjectives) -> PlaceMask:
+    """The first front alone, which is quicker than all of them."""
+    _, places, objectives = f.shape
+    if objectives == 1:
+        return (f == f.amin(1, keepdim=True)).squeeze(2)
+    if objectives == 2:
+        return _nondominated_pairs(f)
+    if on_host(f) and places > FEW_PLACES:
+        return torch.from_numpy(np.array([moocore.is_nondominated(points, keep_weakly=True) for points in f.numpy()]))
+    return in_chunks(lambda part: ~dominance_matrix(part).any(1), f, cost=places * places)
+
+
+def _nondominated_pairs(f: GroupObjectives) -> PlaceMask:
+    """Sweep along the first objective, keeping the least second objective so far."""
+    first, order = f[..., 0].sort()
+    second = f[..., 1].gather(1, order)
+    least = torch.cat([torch.full_like(second[:, :1], torch.inf), second.cummin(1).values], 1)
+    before = least.gather(1, torch.searchsorted(first, first))
+    including_ties = least.gather(1, torch.searchsorted(first, first, right=True))
+    survives = (second < before) & (second == including_ties)
+    return torch.empty_like(survives).scatter_(1, order, survives)
+
+
+def repeats(f: GroupObjectives) -> PlaceMask:
+    """Whether an earlier point of the group has the same objectives."""
+    groups, places, objectives = f.shape
+    order = indices(places, f).expand(groups, places)
+    for column in f.unbind(2):
+        order = order.gather(1, column.gather(1, order).argsort(stable=True))
+    lined_up = f.gather(1, order.unsqueeze(2).expand(-1, -1, objectives))
+    same = lined_up.diff(dim=1).abs_().amax(2) == 0
+    return same.new_zeros(groups, places).scatter_(1, order[:, 1:], same)
+
+
+def crowding_distance(f: GroupObjectives, rank: PlaceIndex) -> PlaceValues:
+    """NSGA-II's crowding distance within each front. An objective that is constant on a front adds nothing."""
+    groups, places, objectives = f.shape
+    columns = f.transpose(1, 2).contiguous()
+    order = columns.argsort(stable=True)
+    order = order.gather(2, sort_labels(rank.unsqueeze(1).expand(-1, objectives, -1).gather(2, order), places))
+    values = columns.gather(2, order)
+
+    # Every objective now lists the same fronts in the same stretches.
+    front = rank.gather(1, order[:, 0])
+    sizes = rank.new_zeros(groups, places).scatter_add_(1, rank, torch.ones_like(rank))
+    ends = sizes.cumsum(1)
+    first, last = (ends - sizes).gather(1, front).unsqueeze(1), (ends - 1).gather(1, front).unsqueeze(1)
+    extent = values.gather(2, last.expand_as(order)) - values.gather(2, first.expand_as(order))
+
+    position = indices(places, f)
+    gap = (values.roll(-1, 2) - values.roll(1, 2)).div_(extent)
+    gap.masked_fill_((position == first) | (position == last), torch.inf).masked_fill_(extent == 0, 0)
+    return torch.empty_like(gap).scatter_(2, order, gap).sum(1)
+
+
+def order_by_front(rank: PlaceIndex, cost: Tensor) -> PlaceIndex:
+    """Places by rising front, and within a front by rising cost; ties keep their order."""
+    order = cost.argsort(stable=True)
+    return order.gather(1, sort_labels(rank.gather(1, order), rank.shape[1]))
+
+
+def fitness_order(f: GroupObjectives) -> PlaceIndex:
+    """Places from best to worst: by value with one objective, else by front and then by falling crowding distance."""
+    if f.shape[2] == 1:
+        return f.squeeze(2).argsort(stable=True)
+    rank = pareto_rank(f)
+    return order_by_front(rank, crowding_distance(f, rank).neg_())
+
+
+def fitness_position(f: GroupObjectives) -> PlaceIndex:
+    return invert(fitness_order(f))

@@ -1,0 +1,6 @@
+# @package _global_
+# CT-EMT-MOES's ablation with mutation alone.
+defaults:
+  - ct_emt_moes
+  - override /source: none
+  - override /variation: none

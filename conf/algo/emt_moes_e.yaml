@@ -1,0 +1,5 @@
+# @package _global_
+# CT-EMT-MOES's ablation with elite guidance and no transfer.
+defaults:
+  - ct_emt_moes
+  - override /source: none

@@ -1,0 +1,9 @@
+# @package _global_
+# EMT-PD (Liang et al., 2021): MO-MFEA, with a move towards the tasks' consensus in every 5th step.
+defaults:
+  - override /population: multifactorial
+  - override /source: every
+  - override /transfer: every
+  - override /variation: sbx_always
+  - override /mutation: polynomial
+  - override /selection: nsga2

@@ -1,0 +1,9 @@
+# @package _global_
+# MMTEA-DTS (Lin et al.): MOEA/D in which only members of high transfer potential breed.
+defaults:
+  - override /population: fixed
+  - override /source: transfer_potential
+  - override /transfer: hte
+  - override /variation: de
+  - override /mutation: polynomial
+  - override /selection: moead

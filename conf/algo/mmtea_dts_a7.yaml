@@ -1,0 +1,5 @@
+# @package _global_
+# MMTEA-DTS with a = 7.
+defaults:
+  - mmtea_dts
+  - override /source: transfer_potential_a7

@@ -1,0 +1,5 @@
+# @package _global_
+# MMTEA-DTS's KT-1 ablation: transfer by DE alone.
+defaults:
+  - mmtea_dts
+  - override /transfer: hte_de

@@ -1,0 +1,5 @@
+# @package _global_
+# MMTEA-DTS's NO-DTS ablation: every member breeds.
+defaults:
+  - mmtea_dts
+  - override /source: transfer_potential_a1

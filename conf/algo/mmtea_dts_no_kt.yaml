@@ -1,0 +1,6 @@
+# @package _global_
+# MMTEA-DTS's NO-KT ablation: no child crosses tasks.
+defaults:
+  - mmtea_dts
+  - _self_
+transfer_enabled: false

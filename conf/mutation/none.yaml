@@ -1,0 +1,2 @@
+# No mutation.
+_target_: composer.components.mutation.none.NoMutation

@@ -1,0 +1,5 @@
+# polynomial_wide on the children that skipped crossover alone.
+defaults:
+  - polynomial_wide
+  - _self_
+children: uncrossed

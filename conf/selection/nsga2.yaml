@@ -1,0 +1,3 @@
+# Fronts, then crowding distance; parents by tournament.
+_target_: composer.components.selection.nsga2.RankAndCrowding
+parents: tournament

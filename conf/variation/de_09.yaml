@@ -1,0 +1,5 @@
+# de with crossover 0.9.
+defaults:
+  - de
+  - _self_
+crossover: 0.9

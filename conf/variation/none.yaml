@@ -1,0 +1,2 @@
+# A copy of the parent.
+_target_: composer.components.variation.none.NoVariation
