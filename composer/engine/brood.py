@@ -79,12 +79,17 @@ class Brood:
     def join(parts: Sequence["Brood"]) -> "Brood":
         """The rows of several broods, in order."""
         given = [part.tensors() for part in parts]
-        examples = {name: value for fields in given for name, value in fields.items()}
+        widest_last = sorted((item for fields in given for item in fields.items()), key=lambda item: item[1].shape[1:])
+        examples = dict(widest_last)
 
         def column(name: str, part: Brood, fields: dict[str, Tensor]) -> Tensor:
-            if name in fields:
-                return fields[name]
-            return examples[name].new_full((len(part), *examples[name].shape[1:]), _NEUTRAL[name])
+            own, shape = fields.get(name), (len(part), *examples[name].shape[1:])
+            if own is not None and own.shape == shape:
+                return own
+            filled = examples[name].new_full(shape, _NEUTRAL[name])
+            if own is not None:  # one source may name more mates than another
+                filled[:, : own.shape[1]] = own
+            return filled
 
         joined: dict[str, Any] = {
             name: torch.cat([column(name, part, fields) for part, fields in zip(parts, given, strict=True)])

@@ -6,9 +6,9 @@ import torch
 from jaxtyping import Bool
 from torch import Tensor
 
-from composer.kernels.indexing import as_weight, indices, invert, sort_labels
+from composer.kernels.indexing import as_weight, indices, sort_labels, true_indices
 from composer.kernels.routes import in_chunks, on_host
-from composer.kernels.shapes import GroupObjectives, PlaceIndex, PlaceMask, PlaceValues
+from composer.kernels.shapes import GroupObjectives, Objectives, PlaceIndex, PlaceMask, PlaceValues, RowIndex, RowMask
 
 FEW_PLACES = 24  # up to here one dominance matrix for all groups beats a call to moocore for each
 PEELS_PER_WAIT = 8
@@ -121,5 +121,13 @@ def fitness_order(f: GroupObjectives) -> PlaceIndex:
     return order_by_front(rank, crowding_distance(f, rank).neg_())
 
 
-def fitness_position(f: GroupObjectives) -> PlaceIndex:
-    return invert(fitness_order(f))
+def advances(f: Objectives, group: RowIndex, members: GroupObjectives, front: PlaceMask, *, among: RowMask) -> RowMask:
+    """Which of the rows `among` dominate a member of their group's `front`; with one objective, beat its best."""
+
+    def test(f: Objectives, group: RowIndex) -> RowMask:
+        return (dominates(f.unsqueeze(1), members.index_select(0, group)) & front.index_select(0, group)).any(1)
+
+    if members.shape[2] == 1:
+        return among & (f.squeeze(1) < members.amin((1, 2)).index_select(0, group))
+    rows = true_indices(among)
+    return torch.zeros_like(among).index_copy_(0, rows, in_chunks(test, f[rows], group[rows], cost=members[0].numel()))

@@ -1,39 +1,28 @@
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Literal
 
 import torch
-from pydantic import Field
 from torch import Generator
 
-from composer.components.nesting.split import Split
-from composer.components.parameters import Checked, Rate
-from composer.engine import Brood, Component, Outcome, State
+from composer.components.nesting.split import Options
+from composer.components.parameters import Rate
+from composer.engine import Brood, Outcome, State
 from composer.kernels.indexing import count_by, sum_by
 from composer.kernels.sampling import categorical
 from composer.kernels.shapes import RowIndex
 
 
 @dataclass(kw_only=True)
-class Portfolio(Checked, Split):
+class Portfolio(Options):
     """Holds several components and learns, for each run and task, which of them pays.
 
     An option's probability is its share of the mean rewards, with `reserve` shared equally. Rewards and trials fade
     by `forgetting` in each step. The `reward` of a child is 1 if it was accepted, or its gain if it was.
     """
 
-    options: Annotated[dict[str, Component | None], Field(min_length=1)]
     reserve: Rate = 0.15
     forgetting: Rate = 0.05
     reward: Literal["accepted", "gain"] = "accepted"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if not self.parts:
-            raise ValueError("options: all are null; a portfolio needs at least one")
-
-    @property
-    def parts(self) -> list[Any]:
-        return [option for option in self.options.values() if option is not None]
 
     def start(self, state: State, random: Generator) -> None:
         super().start(state, random)

@@ -2,11 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import torch
 from torch import Generator
 
+from composer.components.parameters import Checked
 from composer.engine import Brood, Component, Mutation, Operator, Outcome, Source, State
 from composer.kernels.indexing import count_by, invert, sort_labels
 from composer.kernels.shapes import Genes, RowIndex
@@ -87,3 +89,19 @@ class Split(Source, Operator, Mutation):
             made.append(some.narrow(make(self.parts[number], some, rows)))
             order.append(rows)
         return torch.cat(made).index_select(0, invert(torch.cat(order)))
+
+
+@dataclass(kw_only=True)
+class Options(Checked, Split):
+    """A split among named options. They are a mapping so that the command line can swap one, or set it to null."""
+
+    options: dict[str, Component | None]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.parts:
+            raise ValueError("options: all are null; at least one is needed")
+
+    @property
+    def parts(self) -> list[Any]:
+        return [option for option in self.options.values() if option is not None]

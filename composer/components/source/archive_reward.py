@@ -1,0 +1,80 @@
+from dataclasses import dataclass
+
+import torch
+from torch import Generator, Tensor
+
+from composer.components.parameters import Checked, Count, Rate, Share
+from composer.engine import Brood, Outcome, Source, State
+from composer.kernels.dominance import advances
+from composer.kernels.gaussians import moments, symmetric_divergence
+from composer.kernels.indexing import best_row_by, indices, sum_by, true_indices
+from composer.kernels.sampling import below, categorical, chance, uniform
+
+
+@dataclass(kw_only=True)
+class ArchiveReward(Checked, Source):
+    """Now and then all of a task's children learn from one source, drawn by similarity and past success.
+
+    MaTEA (Chen et al., 2020). Similarity is the KL divergence of two archives, each of `archive` times `pop_size`
+    entries, which a member joins with probability `entry` in each step. Scores fade by `decay`; a success divides
+    the source's reward by `penalty`, and a failure multiplies it.
+    """
+
+    rate: Rate = 0.1
+    archive: Count = 3
+    entry: Rate = 0.2
+    decay: Rate = 0.8
+    penalty: Share = 0.8
+
+    def start(self, state: State, random: Generator) -> None:
+        space = state.space
+        self.reward = (indices(space.tasks, state.x) != space.task.unsqueeze(1)).double()
+        self.score = torch.zeros_like(self.reward)
+        if space.tasks > 2:  # with two there is no choice to make
+            self.entries, self.filled = state.x.repeat(1, self.archive, 1), state.size
+
+    def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
+        space = state.space
+        self.imports = chance(self.rate, random, space.groups)
+        if space.tasks > 2:
+            renewed = self.decay * self.score + self.reward / (1 + self._divergence(state).log1p())
+            self.score = renewed.where(self.imports.unsqueeze(1), self.score)
+        self.partner = categorical(self.score if space.tasks > 2 else self.reward, space.group, random)
+        source = space.sibling(space.group, self.partner).where(self.imports, space.group)
+        return brood.replace(source=source.index_select(0, brood.group))
+
+    def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
+        if state.space.tasks <= 2:
+            return
+        self._update_archives(state, random)
+        if len(brood):
+            before = outcome.before
+            wins = advances(outcome.f, brood.group, before.f, before.first_front, among=brood.transfers)
+            success = sum_by(brood.group, wins.long(), state.space.groups) > 0
+            factor = torch.full_like(self.reward[:, 0], self.penalty).pow_(self.imports * (1 - 2 * success))
+            chosen = self.partner.unsqueeze(1)
+            self.reward.scatter_(1, chosen, (self.reward.gather(1, chosen) * factor.unsqueeze(1)).clamp_(1e-100, 1e100))
+
+    def _divergence(self, state: State) -> Tensor:
+        """Between each task and the others of its run, on the genes that both have."""
+        space = state.space
+        mean, covariance = moments(self.entries, indices(self.entries.shape[1], state.x) < self.filled.unsqueeze(1))
+        mean, covariance = (part.unflatten(0, (space.runs, space.tasks)) for part in (mean, covariance))
+        shared = torch.minimum(space.dim.unsqueeze(1), space.dim[: space.tasks])
+        divergence = torch.zeros_like(self.reward)
+        for dim in sorted(set(space.task_dims)):
+            of_dim = symmetric_divergence(mean[..., :dim], covariance[..., :dim, :dim]).flatten(0, 1)
+            divergence = of_dim.where(shared == dim, divergence)
+        return divergence.nan_to_num_(1e300)
+
+    def _update_archives(self, state: State, random: Generator) -> None:
+        groups, capacity, _ = self.entries.shape
+        enters = (uniform(random, *state.alive.shape, dtype=torch.float32) < self.entry) & state.alive
+        slot = enters.cumsum(1) + (self.filled - 1).unsqueeze(1)
+        slot = slot.where(slot < capacity, below(capacity, random, *slot.shape))
+        slot += capacity * state.space.group.unsqueeze(1)
+        # Of two members that draw one slot, the later stays.
+        _, member = best_row_by(slot.flatten(), torch.where(enters, 0.0, torch.inf).flatten(), groups * capacity)
+        written = true_indices(member >= 0)
+        self.entries.flatten(0, 1).index_copy_(0, written, state.members.index_select(0, member[written]))
+        self.filled = (self.filled + enters.sum(1)).clamp_(max=capacity)

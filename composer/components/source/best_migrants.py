@@ -1,0 +1,26 @@
+from dataclasses import dataclass
+
+from torch import Generator
+
+from composer.components.parameters import Checked, Share, share_of
+from composer.engine import Brood, Source, State
+from composer.kernels.sampling import below
+
+
+@dataclass(kw_only=True)
+class BestMigrants(Checked, Source):
+    """Each task takes the other tasks' best members, in equal shares. `migrants` is their share of `pop_size`.
+
+    The source of the explicit autoencoder (Feng et al., 2019).
+    """
+
+    migrants: Share = 0.1
+
+    def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
+        space, turn = state.space, brood.turn(state)
+        others = max(space.tasks - 1, 1)
+        hop = 1 + (turn + below(others, random, space.groups)[brood.group]) % others
+        source = space.sibling(brood.group, (space.task[brood.group] + hop) % space.tasks)
+        migrant = state.member(source, state.order[source, turn // others % state.size[source]])
+        migrates = (turn < share_of(self.migrants, space.pop_size, least=1)) & (source != brood.group)
+        return brood.replace(source=source.where(migrates, brood.group), mates=migrant.where(migrates, -1).unsqueeze(1))

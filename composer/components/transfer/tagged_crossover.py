@@ -1,0 +1,71 @@
+from dataclasses import dataclass
+
+import torch
+from torch import Generator
+
+from composer.components.parameters import Checked, Count, NonNegative
+from composer.engine import Brood, Operator, Outcome, State
+from composer.kernels.crossover import sbx_steps
+from composer.kernels.indexing import best_row_by, blend, indices, padded, true_indices
+from composer.kernels.sampling import below, chance, gene_coins, uniform_like
+from composer.kernels.shapes import Genes
+
+KINDS = ("two_point", "uniform", "arithmetic", "geometric", "blend", "sbx")
+
+
+@dataclass(kw_only=True)
+class TaggedCrossover(Checked, Operator):
+    """Every member carries one of six crossovers, and the one that last gained most spreads.
+
+    MFEA-AKT (Zhou et al., 2021). After a step without a gain, the best is the most frequent of the last `memory`.
+    """
+
+    index: NonNegative = 20.0
+    memory: Count = 20
+
+    mates = 1
+
+    def start(self, state: State, random: Generator) -> None:
+        self.tags = below(len(KINDS), random, len(state.members))
+        self.history = below(len(KINDS), random, state.space.runs, self.memory)
+        self.used = self.tags[:0]
+
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        assert brood.mates is not None
+        self.used = self.tags[brood.parent.where(chance(0.5, random, len(brood)), brood.mates[:, 0])]
+        parent, mate = brood.whole().parent_genes(state), brood.whole().mate_genes(state)
+        swapped = chance(0.5, random, len(brood)).unsqueeze(1)
+        first, second = blend(swapped, mate, parent), blend(swapped, parent, mate)
+        for tag, kind in enumerate(KINDS):
+            rows = true_indices(self.used == tag)
+            parent[rows] = self.cross(kind, first.index_select(0, rows), second.index_select(0, rows), random)
+        return parent
+
+    def cross(self, kind: str, a: Genes, b: Genes, random: Generator) -> Genes:
+        rows, genes = a.shape
+        match kind:
+            case "two_point":
+                cuts, gene = below(genes, random, rows, 2).sort().values, indices(genes, a)
+                return blend((gene >= cuts[:, :1]) & (gene <= cuts[:, 1:]), b, a)
+            case "uniform":
+                return blend(gene_coins(0.5, random, rows, genes), b, a)
+            case "arithmetic":
+                return a.lerp(b, 0.75)
+            case "geometric":
+                return a**0.2 * b**0.8
+            case "blend":
+                return a.lerp(b, 1.6 * uniform_like(a, random) - 0.3)
+        return a.lerp(b, sbx_steps(random, rows, genes, index=self.index, gene_rate=0.5, exchange=True).to(a.dtype))
+
+    def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
+        space, used, gain = state.space, self.used[: len(brood)], outcome.gain
+        run = space.run[brood.group]
+        _, row = best_row_by(run, (-gain).masked_fill(gain == 0, torch.inf), space.runs)
+        votes = (self.history.unsqueeze(2) == indices(len(KINDS), run)).sum(1)
+        best = padded(used, 0)[row].where(row >= 0, votes.argmax(1))
+        self.history = torch.cat([self.history[:, 1:], best.unsqueeze(1)], 1)
+
+        tags = outcome.carry(self.tags, used.where(gain > 0, best[run]))
+        best_here = best.unsqueeze(1).expand(-1, len(tags) // space.runs).flatten()
+        drawn = best_here.where(chance(0.5, random, len(tags)), below(len(KINDS), random, len(tags)))
+        self.tags = drawn.where((outcome.newborn & (outcome.winner < 0)).flatten(), tags)

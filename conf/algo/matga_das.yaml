@@ -1,0 +1,5 @@
+# @package _global_
+# matga with dimension-aware selection.
+defaults:
+  - matga
+  - override /source: kl_das_archive_reward

@@ -1,0 +1,9 @@
+# @package _global_
+# MFEA-AKT (Zhou et al., 2021), in its multi-objective form.
+defaults:
+  - override /population: multifactorial
+  - override /source: rmp
+  - override /transfer: tagged_crossover
+  - override /variation: sbx
+  - override /mutation: polynomial
+  - override /selection: nsga2

@@ -1,0 +1,9 @@
+# @package _global_
+# MO-MFEA-II (Bali et al., 2021).
+defaults:
+  - override /population: multifactorial
+  - override /source: learned_rmp
+  - override /transfer: sbx
+  - override /variation: sbx
+  - override /mutation: polynomial
+  - override /selection: nsga2

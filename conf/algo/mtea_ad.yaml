@@ -1,0 +1,9 @@
+# @package _global_
+# MTEA-AD (Wang et al., 2022), for one objective or several.
+defaults:
+  - override /population: fixed
+  - override /source: anomaly
+  - override /transfer: copy
+  - override /variation: sbx
+  - override /mutation: polynomial_varied
+  - override /selection: nsga2

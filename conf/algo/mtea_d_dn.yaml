@@ -1,0 +1,9 @@
+# @package _global_
+# MTEA/D-DN (Wang et al., 2023).
+defaults:
+  - override /population: fixed
+  - override /source: dual_neighbourhood
+  - override /transfer: de
+  - override /variation: de_09
+  - override /mutation: polynomial
+  - override /selection: moead_unlimited

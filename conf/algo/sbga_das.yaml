@@ -1,0 +1,5 @@
+# @package _global_
+# sbga with dimension-aware selection.
+defaults:
+  - sbga
+  - override /source: kl_das_symbiosis

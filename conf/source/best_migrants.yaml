@@ -1,0 +1,3 @@
+# The other tasks' best members.
+_target_: composer.components.source.best_migrants.BestMigrants
+migrants: 0.1

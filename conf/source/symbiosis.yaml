@@ -1,0 +1,2 @@
+# The latest children of the task whose migrants have done best.
+_target_: composer.components.source.symbiosis.Symbiosis

@@ -1,0 +1,5 @@
+# The donor migrates, half of the time multiplied by a number from 0 to 2.
+defaults:
+  - copy
+  - _self_
+scaled: 0.5
