@@ -84,11 +84,13 @@ class Block:
 
     def state_dict(self) -> dict[str, Any]:
         history = {name: torch.from_numpy(array) for name, array in self.recorder.arrays.items()}
-        return {"search": self.search.state_dict(), "history": history, "seconds": self._seconds()}
+        waiting = {point: torch.from_numpy(array) for point, array in self.recorder.waiting.items()}
+        return {"search": self.search.state_dict(), "history": history, "waiting": waiting, "seconds": self._seconds()}
 
     def load_state_dict(self, state: dict[str, Any]) -> None:
         self.search.load_state_dict(state["search"])
         self.recorder.arrays = {name: state["history"][name].numpy() for name in self.recorder.arrays}
+        self.recorder.waiting = {point: tensor.numpy() for point, tensor in state["waiting"].items()}
         self.spent = int(self.search.spent.sum())
         self._scoring_seconds = state["seconds"]["scoring"]
         self._started = time.process_time() - sum(state["seconds"].values())

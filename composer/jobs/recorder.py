@@ -28,6 +28,9 @@ class Recorder:
             "made": np.zeros(counts, count_type),
             "accepted": np.zeros(counts, count_type),
         }
+        # Runs reach a point at different steps. Their objectives wait here for the last, and are scored in one batch.
+        self.waiting: dict[int, np.ndarray] = {}
+        self.transfer_places = {int(point): place for place, point in enumerate(work.transfer_points)}
         for name in work.metrics:
             if any(name in plan.followed for plan in work.scoring):
                 self.arrays[f"history.{name}"] = np.full((runs, len(work.points), tasks), np.nan)
@@ -43,39 +46,33 @@ class Recorder:
 
     def record(self, search: "Search", spent: np.ndarray) -> None:
         reached, now = self.arrays["reached"], np.searchsorted(self.thresholds, spent, side="right")
-        runs = np.flatnonzero(now > reached)
-        # A long step may pass several points, which then share its scores.
-        points = np.arange(len(self.work.points))
-        row, point = np.nonzero((reached[runs, None] <= points) & (points < now[runs, None]))
-        run = runs[row]
-
+        tasks, members, _, n_obj = self.work.shape
         f, usable = search.objectives()
+        due = now > reached
+        # A long step may pass several points, which then share its population.
+        for point in range(reached[due].min(), now[due].max()):
+            runs = np.flatnonzero((reached <= point) & (point < now))
+            if point not in self.waiting:
+                self.waiting[point] = np.full((len(reached), tasks, members, n_obj), np.nan)
+            self.waiting[point][runs, :, : f.shape[2]] = np.where(usable[runs, ..., None], f[runs], np.nan)
+            if point in self.transfer_places:
+                for name, counts in zip(("made", "accepted"), search.transfers(), strict=True):
+                    self.arrays[name][runs, self.transfer_places[point]] = counts[runs]
+        for point in range(reached.min(), now.min()):
+            self._score(point, self.waiting.pop(point))
+        reached[:] = now
+
+    def _score(self, point: int, objectives: np.ndarray) -> None:
         for index, (task, plan) in enumerate(zip(self.work.problem.tasks, self.work.scoring, strict=True)):
-            values, mask = f[runs, index, :, : task.n_obj], usable[runs, index]
-            names = [name for name in plan.followed if not (name == "hv" and plan.hv_waits)]
-            if names:
-                for name, scores in metrics.score(
-                    task, values, mask, names, reference_point=plan.reference_point
-                ).items():
-                    self.arrays[f"history.{name}"][run, point, index] = scores[row]
+            f = np.ascontiguousarray(objectives[:, index, :, : task.n_obj])
+            if names := [name for name in plan.followed if not (name == "hv" and plan.hv_waits)]:
+                scores = metrics.score(task, f, ~np.isnan(f[..., 0]), names, reference_point=plan.reference_point)
+                for name in names:
+                    self.arrays[f"history.{name}"][:, point, index] = scores[name]
             if plan.hv_waits:
-                self._keep(index, values[row], mask[row], run, point)
-
-        counted = np.isin(point, self.work.transfer_points)
-        if counted.any():
-            place = np.searchsorted(self.work.transfer_points, point[counted])
-            for name, counts in zip(("made", "accepted"), search.transfers(), strict=True):
-                self.arrays[name][run[counted], place] = counts[run[counted]]
-        reached[runs] = now[runs]
-
-    def _keep(self, task: int, f: np.ndarray, usable: np.ndarray, run: np.ndarray, point: np.ndarray) -> None:
-        """Keep what `hv` needs until all blocks have ended and its reference point can be chosen."""
-        f = np.where(usable[..., None], f, np.nan)
-        span = self.arrays[f"span.{task}"]
-        first = np.isnan(span[run, 0, 0])
-        span[run[first]] = np.stack([np.fmin.reduce(f[first], axis=1), np.fmax.reduce(f[first], axis=1)], axis=1)
-        if (kept := self.arrays.get(f"kept.{task}")) is not None:
-            if (extra := f.shape[1] - kept.shape[2]) > 0:
-                kept = np.pad(kept, [(0, 0), (0, 0), (0, extra), (0, 0)], constant_values=np.nan)
-                self.arrays[f"kept.{task}"] = kept
-            kept[run, point, : f.shape[1]] = f
+                # Keep what `hv` needs until all blocks have ended and its reference point can be chosen.
+                span = self.arrays[f"span.{index}"]
+                first = np.isnan(span[:, 0, 0])
+                span[first] = np.stack([np.fmin.reduce(f[first], axis=1), np.fmax.reduce(f[first], axis=1)], axis=1)
+                if "hv" in plan.followed:
+                    self.arrays[f"kept.{index}"][:, point] = f
