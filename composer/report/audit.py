@@ -26,7 +26,7 @@ CHECKS = {
 }
 SURVIVES = "gain survives"
 _LEGEND = (
-    "+, =, -: the first job of a heading is better than, level with, worse than the second. A gain survives if "
+    "+, =, -: the algorithm is better than, level with, worse than the control. A gain survives if "
     "transfer beats no transfer, beats the task as its own source, and still beats no transfer when shifted."
 )
 
@@ -46,7 +46,8 @@ class Audit:
     def __init__(self, jobs: dict[str, Entry], settings: Settings) -> None:
         self.jobs, self.plain = jobs, jobs["plain"]
         self.metric = next((name for name in settings.metrics if name in self.plain.metrics), self.plain.metrics[0])
-        self.suite = jobs.get("shifted", jobs.get("shifted_no_transfer", self.plain)).suite
+        shift = max((entry.manifest.shift for entry in jobs.values() if entry.manifest), key=lambda s: s is not None)
+        self.suite = self.plain.suite + ("" if shift is None else f" (shift {shift})")
         self.tasks = tasks_of([self.plain], self.metric)
         costs = {role: costs_of(entry, self.metric, settings) for role, entry in jobs.items()}
         pairs = {name: (costs.get(first, {}), costs.get(second, {})) for name, (_, first, second) in CHECKS.items()}
@@ -90,7 +91,11 @@ class Audit:
         survivors = f"{self.survivors} of {count(len(self.tasks), 'task')} with a gain that survives"
         table.add_footer("+/=/-", map(Cell, ["", *map(self.totals, CHECKS), survivors]))
         table.add_footer("geometric mean", map(Cell, ["", *(short(self.typical(name)) for name in CHECKS), ""]))
-        table.notes = ["A number is the ratio of the two jobs' means; below 1 favours the first.", _LEGEND, *self.notes]
+        table.notes = [
+            "A number is a ratio of means; below 1 favours the algorithm over the control.",
+            _LEGEND,
+            *self.notes,
+        ]
         return table
 
     @property
@@ -161,7 +166,7 @@ def summary_table(audits: list[Audit]) -> Table:
             record[f"{name}_ratio"] = audit.typical(name)
         table.records.append(record)
     table.notes = [
-        "Counts are tasks, as +/=/-.",
+        "A triple counts the tasks with each mark.",
         _LEGEND,
         "The shift's cost is the shifted error over the unshifted, as a geometric mean over the tasks where it is "
         "finite and not 0.",

@@ -9,7 +9,7 @@ from composer.report import statistics
 from composer.report.entry import Entry, Key, Settings, tasks_of
 from composer.report.sections import Section
 from composer.report.statistics import Sample, Test
-from composer.report.table import MARK_WORDS, MISSING, Cell, Table, count, scientific, short, totals
+from composer.report.table import MARK_WORDS, MISSING, Cell, Table, count, scientific, short, telling_digits, totals
 
 
 def costs_of(entry: Entry, metric: str, settings: Settings) -> dict[Key, Sample]:
@@ -74,7 +74,7 @@ class Comparison:
         for key in self.tasks:
             means = [own[key] for own in self.means.values() if key in own]
             best = min(means) if len(means) > 1 and min(means) < math.inf else None
-            cells = [self._cell(table, entry, key, best) for entry in self.entries]
+            cells = [self._cell(table, entry, key, best, telling_digits(means)) for entry in self.entries]
             table.rows.append([Cell(key[0]), Cell(str(key[1])), *cells])
         if self.rivals:
             marks = [totals(t.mark for t in self.tests[e].values()) if e in self.tests else "" for e in self.entries]
@@ -135,13 +135,13 @@ class Comparison:
         header = [*stub, *(entry.label for entry in self.entries)]
         return Table(name, f"{self.section.title}: {title}", header, stub=len(stub))
 
-    def _cell(self, table: Table, entry: Entry, key: Key, best: float | None) -> Cell:
+    def _cell(self, table: Table, entry: Entry, key: Key, best: float | None, digits: int) -> Cell:
         """Also adds the cell's record to the table."""
         if key not in self.costs[entry]:
             return Cell(MISSING)
         runs, test = entry.scores[self.metric][key], self.tests.get(entry, {}).get(key)
         mean, deviation, failed = statistics.mean(runs), statistics.deviation(runs), int((~np.isfinite(runs)).sum())
-        text = scientific(mean) + (f" ({scientific(deviation, 1)})" if len(runs) > 1 else "")
+        text = scientific(mean, digits) + (f" ({scientific(deviation, 1)})" if len(runs) > 1 else "")
         cell = Cell(
             f"{failed} of {len(runs)} failed" if failed else text,
             bold=self.means[entry][key] == best,

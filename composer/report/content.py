@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from composer.report import audit, gallery, protocol
 from composer.report.beside_papers import published_tables
 from composer.report.comparison import Comparison
-from composer.report.entry import Entry, Settings
+from composer.report.entry import Entry, Key, Settings
 from composer.report.gallery import Picture
 from composer.report.sections import Section, arrange, spread
 from composer.report.table import MISSING, Cell, Table
@@ -40,9 +40,12 @@ def chapters(entries: list[Entry], settings: Settings, *, figures: str = "some")
 
 def _chapter(section: Section, settings: Settings, figures: str) -> Chapter:
     chapter = Chapter(section.title, [], notes=section.notes, entries=section.entries)
+    covered: set[Key] = set()
     for place, metric in enumerate(section.metrics):
         comparison = Comparison(section, metric, settings)
-        shown = chapter.tables if place == 0 or settings.metrics else chapter.details
+        # Tasks of one objective and of several have different metrics, and each task must be in view.
+        shown = chapter.tables if settings.metrics or not covered.issuperset(comparison.tasks) else chapter.details
+        covered.update(comparison.tasks)
         if comparison.complete:
             shown.append(comparison.summary_table())
         shown += [comparison.scores_table(), *published_tables(section, metric)]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from composer.report.entry import Entry, natural
 from composer.report.errors import ReportError
+from composer.report.hypervolume import share_reference_points
 from composer.report.score_files import Spellings, read_scores
 from composer.report.spreadsheet import tidy
 from composer.results import Folder, Result, find_folders
@@ -43,6 +44,7 @@ def collect(
     for entry in entries:
         if not entry.metrics:
             raise ReportError(f"{entry.origin}: {entry.label} has no metric besides evaluations")
+    share_reference_points(entries, notes)
     return entries
 
 

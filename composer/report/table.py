@@ -48,6 +48,13 @@ def scientific(value: float, digits: int = 2) -> str:
     return f"{value:.{digits}e}"
 
 
+def telling_digits(means: Iterable[float]) -> int:
+    """Two decimals, or up to six where fewer would hide why the lowest mean is the bold one."""
+    lowest = sorted(set(means))[:2]
+    telling = (digits for digits in range(2, 7) if len({scientific(mean, digits) for mean in lowest}) == len(lowest))
+    return next(telling, 2)
+
+
 def short(value: float) -> str:
     """Three significant digits, for ratios and p-values."""
     if math.isnan(value):

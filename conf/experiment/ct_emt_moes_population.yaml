@@ -2,7 +2,6 @@
 # Small populations at 4,000 evaluations per member: Figure 13 of the CT-EMT-MOES paper.
 # The budgets differ, so report it with --unlike separate.
 defaults:
-  - members: n5
   - override /suite: cec17
 
 problems: [CIHS, NILS]
@@ -12,5 +11,5 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      experiment/members: n5,n10,n20,n40
+      +experiment/members: n5,n10,n20,n40
       algo: ct_emt_moes,mo_mfea

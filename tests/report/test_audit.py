@@ -49,9 +49,9 @@ def test_several_audits_get_a_row_each_with_the_cost_of_the_shift(report, tmp_pa
     make_audit(tmp_path / "in", "y", (2, 1, 1, 100, 50))
     done = report(make_audit(tmp_path / "in", "z", (1, 2, 2, 1, 2), suite="other", metrics=["best"]))
     rows = (done.out / "audit/summary.md").read_text().splitlines()[4:7]
-    assert rows[0].startswith("| x | toy shift=1 | 2 | 2/0/0 | 2/0/0 | 2/0/0 | 2 | 0/2/0 | 1.00 |")
-    assert rows[1].startswith("| y | toy shift=1 | 2 | 0/0/2 | 0/0/2 | 0/0/2 | 0 | 0/0/2 | 50.0 | 50.0 (P1 ")
-    assert rows[2].startswith("| z | other shift=1 |")
+    assert rows[0].startswith("| x | toy (shift 1) | 2 | 2/0/0 | 2/0/0 | 2/0/0 | 2 | 0/2/0 | 1.00 |")
+    assert rows[1].startswith("| y | toy (shift 1) | 2 | 0/0/2 | 0/0/2 | 0/0/2 | 0 | 0/0/2 | 50.0 | 50.0 (P1 ")
+    assert rows[2].startswith("| z | other (shift 1) |")
 
 
 def test_shifted_jobs_never_share_a_table_with_unshifted_ones(report, tmp_path):

@@ -25,9 +25,10 @@ def test_convergence_is_the_median_inside_the_quartiles():
     assert axes.get_yscale() == "log"
 
 
-def test_a_solved_task_stays_on_the_logarithmic_axis():
+@pytest.mark.parametrize("solved", [0, -1e-14])
+def test_a_solved_task_stays_on_the_logarithmic_axis(solved):
     result = make_result(tasks=1)
-    scores = result.history.scores["igd"] * (np.arange(10) < 7)[:, None]
+    scores = np.where((np.arange(10) < 7)[:, None], result.history.scores["igd"], solved)
     axes = figures.convergence(with_history(result, scores)).axes[0]
     ticks = dict(zip(axes.get_yticks(), (label.get_text() for label in axes.get_yticklabels()), strict=True))
     end = axes.lines[0].get_ydata()[-1]

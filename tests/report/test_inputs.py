@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import moocore
 import numpy as np
 import pytest
 
@@ -37,13 +38,27 @@ def test_a_shared_metric_can_be_chosen(report, tmp_path):
     assert labels(report(tmp_path / "in", "--metric", "igd")) == ["a", "b"]
 
 
-def test_hypervolumes_from_different_points_are_refused(report, tmp_path):
-    for name, point in (("a", 1.0), ("b", 2.0)):
-        folder = Folder(make_folder(tmp_path / "in" / name, name, metrics=["hv"]))
-        result = folder.result("P1")
-        tasks = tuple(replace(task, reference_point=np.full(2, point)) for task in result.tasks)
-        folder.write_result(replace(result, tasks=tasks))
+def measured_from(path, point, **fields):
+    folder = Folder(make_folder(path, path.name, metrics=["hv"], **fields))
+    result = folder.result("P1")
+    tasks = tuple(replace(task, front=None, reference_point=np.array(point)) for task in result.tasks)
+    folder.write_result(replace(result, tasks=tasks))
+    return result
+
+
+def test_hypervolumes_from_points_that_the_user_set_apart_are_refused(report, tmp_path):
+    measured_from(tmp_path / "in/a", [1.0, 1.0], reference_point=1.0)
+    measured_from(tmp_path / "in/b", [2.0, 2.0], reference_point=2.0)
     assert "measured from [1.0, 1.0] against [2.0, 2.0]" in report(tmp_path / "in").error
+
+
+def test_hypervolumes_from_points_that_the_jobs_chose_are_measured_again_from_one(report, tmp_path):
+    result = measured_from(tmp_path / "in/a", [3.0, 5.0])
+    measured_from(tmp_path / "in/b", [4.0, 3.0])
+    done = report(tmp_path / "in")
+    expected = np.mean([moocore.hypervolume(f, ref=[4, 5]) for f in result.f[:, 0]])
+    assert float(done.records("toy/hv.csv")[0]["mean"]) == pytest.approx(expected)
+    assert "measured again from [4.0, 5.0]" in done.text
 
 
 def test_a_sweep_over_suites_gets_a_section_for_each(report, tmp_path):

@@ -101,3 +101,15 @@ def test_algorithms_with_no_task_in_common_are_not_ranked(report, scores):
     done = report(scores({"a": [LOW], "b": [[], LOW]}))
     assert done.code == 0
     assert "Friedman" not in done.text
+
+
+def test_tasks_that_lack_the_headline_metric_are_still_in_view(report, scores):
+    mixed = scores({"a": [LOW]}, "hv")
+    mixed.write_text(mixed.read_text() + "toy,P1,2,a,best,1,7\ntoy,P1,1,a,igd,1,9\n")
+    text = report(mixed).text
+    assert "P1 2 7.00e+00" in text
+    assert "mean (std) of igd" not in text
+
+
+def test_means_far_from_zero_get_the_digits_that_tell_them_apart(report, scores):
+    assert "-1.0002e+03* -1.0001e+03 =" in report(scores({"a": [[-1000.2]], "b": [[-1000.1]]}, "best")).text

@@ -12,6 +12,7 @@ from matplotlib.ticker import NullLocator
 from composer.report.figures import style
 from composer.results import Result
 
+_ROUNDING = 1e-9  # a solved task may score this far below 0
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -85,14 +86,16 @@ def _draw(axes: Axes, group: list[Result], tasks: list[int], metric: str | None,
 
 
 def _choose_scale(axes: Axes, values: np.ndarray, metric: str) -> float:
-    """Go logarithmic where errors span a decade. Returns the height at which an exact 0 is drawn."""
+    """Go logarithmic where errors span a decade. Returns the height at which 0 is drawn."""
     positive = values[values > 0]
-    if metric == "hv" or (values < 0).any() or not len(positive) or positive.max() < 10 * positive.min():
+    if metric == "hv" or not len(positive) or positive.max() < 10 * positive.min():
+        return -np.inf
+    if (values < -_ROUNDING * min(1, positive.max())).any():
         return -np.inf
     low, high = math.floor(math.log10(positive.min())), math.ceil(math.log10(positive.max()))
     stride = -(-(high - low) // 5)
     ticks = {10.0**power: "10" + str(power).translate(_RAISED) for power in range(high, low - 1, -stride)}
-    floor = 10.0 ** max(low - stride, -300) if (values == 0).any() else 0.0
+    floor = 10.0 ** max(low - stride, -300) if (values <= 0).any() else 0.0
     if floor:
         ticks[floor] = "0"
     axes.set_yscale("log")

@@ -86,7 +86,7 @@ def _points(axes: Any, found: np.ndarray, true: np.ndarray | None, colour: str) 
     for axis, name in zip([axes.xaxis, axes.yaxis, *([axes.zaxis] if solid else [])], "₁₂₃", strict=False):
         style.few_ticks(axis)
         axis.set_label_text(f"f{name}", fontsize=style.FONT)
-        axis.labelpad = -9
+        axis.labelpad = -6
     if solid:
         axes.view_init(elev=25, azim=45)
 

@@ -60,8 +60,8 @@ def task_title(result: Result, task: int) -> str:
 def compact(value: float, _position: object = None) -> str:
     for size, suffix in ((1e6, "M"), (1e3, "k")):
         if size <= abs(value) < size * 1e3:
-            return f"{value / size:g}{suffix}"
-    return f"{value:g}"
+            return f"{value / size:.10g}{suffix}"
+    return f"{value:.10g}"
 
 
 def few_ticks(*axes: Any, bins: int = 3) -> None:

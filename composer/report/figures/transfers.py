@@ -114,6 +114,12 @@ def _shading(values: np.ndarray, colours: str) -> dict[str, Any]:
 
 def _colour_bar(figure: Figure, axes: Axes, mesh: Any, label: str, orientation: str) -> None:
     location = "top" if orientation == "horizontal" else "right"
-    bar = figure.colorbar(mesh, cax=axes, location=location, ticks=MaxNLocator(4), format=PercentFormatter(1))
+    bar = figure.colorbar(
+        mesh,
+        cax=axes,
+        location=location,
+        ticks=MaxNLocator(4, steps=[1, 2, 5, 10]),
+        format=lambda share, _: f"{100 * share:g}%",
+    )
     bar.set_label(label, fontsize=style.FONT)
     axes.tick_params(labelsize=style.FONT - 1, length=2)
