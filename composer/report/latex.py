@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from composer.report.table import Cell, Table
 
 COLUMNS = 6  # value columns that fit across a landscape page
+ROWS = 20  # rows that fit down it, at two lines each
 
 _SYMBOLS = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
@@ -57,39 +58,32 @@ def _character(character: str) -> str:
 
 
 def latex(table: Table) -> str:
-    """A longtable, which breaks across pages; a wide table becomes several."""
+    """A float, or past `ROWS` a longtable, which breaks across pages. A wide table becomes several."""
     values = range(table.stub, len(table.header))
     parts = -(-len(values) // COLUMNS)
     size = -(-len(values) // (parts * table.span)) * table.span
     groups = [[*range(table.stub), *values[start : start + size]] for start in range(0, len(values), size)]
-    tables = [
-        _longtable(table, columns, table.title + (f" (part {number} of {len(groups)})" if parts > 1 else ""))
+    return "".join(
+        _part(table, columns, table.title + (f" (part {number} of {len(groups)})" if parts > 1 else ""))
         for number, columns in enumerate(groups, 1)
-    ]
-    return "\n".join([r"{\footnotesize", *tables, r"\noindent " + latex_text(" ".join(table.notes)), r"\par}", ""])
+    )
 
 
-def _longtable(table: Table, columns: list[int], title: str) -> str:
+def _part(table: Table, columns: list[int], title: str) -> str:
     def lines(rows: list[list[Cell]], end: str) -> list[str]:
         return [" & ".join(_cell(row[column]) for column in columns) + end for row in rows]
 
+    layout, caption = "{" + "l" * len(columns) + "}", rf"\caption{{{latex_text(title)}}}"
     head = [r"\toprule", " & ".join(_stacked(table.header[column], 20) for column in columns) + r" \\", r"\midrule"]
-    return "\n".join(
-        [
-            rf"\begin{{longtable}}{{{'l' * len(columns)}}}",
-            rf"\caption{{{latex_text(title)}}} \\",
-            *head,
-            r"\endfirsthead",
-            *head,
-            r"\endhead",
-            r"\bottomrule",
-            r"\endfoot",
-            *lines(table.rows, r" \\"),
-            *([r"\midrule"] if table.footer else []),
-            *lines(table.footer, r" \\*"),
-            r"\end{longtable}",
-        ]
-    )
+    body = [*lines(table.rows, r" \\"), *([r"\midrule"] if table.footer else []), *lines(table.footer, r" \\*")]
+    notes = rf"{{\raggedright {latex_text(' '.join(table.notes))}\par}}"
+    if len(table.rows) <= ROWS:
+        start = [r"\begin{table}[!ht]", r"\centering\footnotesize", caption, r"\smallskip", r"\begin{tabular}" + layout]
+        end = [r"\bottomrule", r"\end{tabular}\par\smallskip", notes, r"\end{table}"]
+        return "\n".join([*start, *head, *body, *end, ""])
+    start = [r"{\footnotesize", r"\begin{longtable}" + layout, caption + r" \\"]
+    repeated = [*head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"]
+    return "\n".join([*start, *repeated, *body, r"\end{longtable}", notes + "}", ""])
 
 
 def _stacked(text: str, width: int) -> str:
@@ -110,8 +104,8 @@ def document(tables: Iterable[Table], notes: Iterable[str]) -> str:
             r"\usepackage{booktabs,longtable}",
             r"\setlength{\LTcapwidth}{\textwidth}",
             r"\begin{document}",
-            *(rf"\noindent {latex_text(note)}\par" for note in notes),
-            *map(latex, tables),
+            *(rf"{{\raggedright {latex_text(note)}\par}}" for note in notes),
+            *(latex(table) + r"\clearpage" for table in tables),
             r"\end{document}",
             "",
         ]

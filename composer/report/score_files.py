@@ -27,7 +27,9 @@ class Spellings(dict[tuple[str, str], str]):
 
 def metric_name(text: str) -> str:
     """Our spelling of a metric: IGD+ is igd_plus."""
-    name = re.sub(r"(?<=\w)[ -](?=\w)", "_", re.sub(r"(?<=\w) ?\+$", "_plus", text.lower()))
+    name = re.sub(
+        r"(?<=\w)[ -](?=\w)", "_", re.sub(r"(?<=\w) ?\+$", "_plus", unicodedata.normalize("NFKC", text).lower())
+    )
     return "hv" if name == "hypervolume" else name
 
 

@@ -37,6 +37,7 @@ def test_long_and_wide_latex_tables_compile_and_fit_the_page(awkward):
     done = subprocess.run(command, cwd=awkward.out, capture_output=True, text=True, errors="replace", timeout=120)
     assert done.returncode == 0, done.stdout[-2000:]
     assert "Overfull" not in done.stdout
+    assert "Float too large" not in done.stdout
     fragment = (awkward.out / "toy/igd.tex").read_text()
     assert fragment in (awkward.out / "report.tex").read_text()
     assert fragment.count(r"\begin{longtable}") == 2

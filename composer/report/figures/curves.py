@@ -65,6 +65,7 @@ def _draw(axes: Axes, group: list[Result], tasks: list[int], metric: str | None,
     followed = [name for result in group for name in _followed(result, tasks)]
     if not followed:
         axes.text(0.5, 0.5, "no history", ha="center", fontsize=style.FONT, transform=axes.transAxes)
+        axes.set(xticks=[], yticks=[])
         return
     metric = metric if metric in followed else followed[0]
     curves = []
