@@ -54,7 +54,7 @@ class Brood:
     @classmethod
     def even(cls, state: State, per_group: int) -> "Brood":
         """The same number of children for every group."""
-        group = state.space.group.unsqueeze(1).expand(-1, per_group).flatten()
+        group = state.space.each_group(per_group)
         return cls(group=group, source=group, per_group=per_group)
 
     def __len__(self) -> int:

@@ -18,22 +18,25 @@ class Budget:
         self.space = space
         self.total = per_task * space.tasks
         self.spent: Counts = np.zeros((space.runs, space.tasks), dtype=np.int64)
+        self.pay(self.spent)
 
-    @property
-    def left(self) -> Counts:
-        return self.total - self.spent.sum(1)
+    def pay(self, counts: Counts) -> None:
+        self.spent = self.spent + counts
+        self.left: Counts = self.total - self.spent.sum(1)
+        left = self.left.tolist()
+        self.least_left, self.most_left = min(left), max(left)
 
     @property
     def progress(self) -> float:
-        return 1 - int(self.left.min()) / self.total
+        return 1 - self.least_left / self.total
 
     def afford(self, group: RowIndex) -> tuple[RowIndex, Counts, int]:
         """The rows that can be paid for, sorted by task; their count by run and task; the most rows of any group."""
         space = self.space
         counts = self._count(group)
         most = int(counts.max())
-        if (counts.sum(1) <= self.left).all():
-            return sort_labels(space.task.index_select(0, group), space.tasks), counts, most
+        if most * space.tasks <= self.least_left:
+            return sort_labels(space.task.index_select(0, group), space.tasks)[0], counts, most
 
         # The tasks of a run take turns, so that the last step favours none of them.
         queue = torch.add(space.task.index_select(0, group), turn_within(group, space.groups), alpha=space.tasks)
@@ -42,7 +45,7 @@ class Budget:
         left = torch.from_numpy(self.left).to(space.device)
         paid = queue.index_select(0, true_indices(turn_within(run, space.runs) < left.index_select(0, run)))
         group = group.index_select(0, paid)
-        by_task = sort_labels(space.task.index_select(0, group), space.tasks)
+        by_task, _ = sort_labels(space.task.index_select(0, group), space.tasks)
         return paid.index_select(0, by_task), self._count(group), most
 
     def _count(self, group: RowIndex) -> Counts:

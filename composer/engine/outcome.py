@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from composer.engine.state import State
-from composer.kernels.indexing import indices, lookup
+from composer.kernels.indexing import indices, lookup, take_from_both
 from composer.kernels.shapes import (
     Genes,
     GroupCounts,
@@ -67,7 +67,8 @@ class Outcome:
     def accepted(self) -> RowMask:
         """Whether each child joined the population."""
         placed = self._parents.new_zeros(self._members + self._parents.shape[0], dtype=torch.bool)
-        placed.scatter_(0, self._origin.masked_fill(~self._alive, 0).flatten(), True)
+        origin = self._origin if self._survivors.living is None else self._origin * self._alive
+        placed.scatter_(0, origin.flatten(), True)
         return self._mine(placed[self._members :])
 
     @property
@@ -110,7 +111,7 @@ class Outcome:
         inherited = trait.index_select(0, self._parents)
         if of_children is not None:
             inherited = of_children if self._rows is None else inherited.index_copy_(0, self._rows, of_children)
-        return torch.cat([trait, inherited]).index_select(0, self._origin.flatten())
+        return take_from_both(trait, inherited, self._origin.flatten())
 
     @property
     def _origin(self) -> PlaceIndex:

@@ -9,7 +9,6 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from composer.engine import costs
 from composer.engine.brood import Brood
 from composer.engine.budget import Budget, Counts
 from composer.engine.first import first_genes, warm_start
@@ -19,7 +18,10 @@ from composer.engine.slots import Algorithm
 from composer.engine.space import Declared, Space
 from composer.engine.state import State
 from composer.engine.step import Litter, conceive, conclude, settle
-from composer.kernels.indexing import count_by, invert, lookup
+from composer.kernels import costs
+from composer.kernels.indexing import indices, take_from_both
+from composer.kernels.ledger import add_to_tally, lower_ideal
+from composer.kernels.routes import keep_freed_memory
 from composer.kernels.shapes import Genes, Objectives, RowIndex, RowValues
 
 FORMAT_VERSION = 1
@@ -73,6 +75,7 @@ class Search:
             raise ValueError(f"pop_size: {pop_size} is too small; the least is {MIN_POP_SIZE}")
         if budget < pop_size:
             raise ValueError(f"budget: {budget} evaluations per task do not pay for the first population of {pop_size}")
+        keep_freed_memory()
         self.algorithm = algorithm
         self.space = Space(tasks, runs=runs, pop_size=pop_size, device=torch.device(device), dtype=dtype)
         self._warm = warm_start(self.space, initial)
@@ -84,11 +87,11 @@ class Search:
         # Each member's objectives as they were told, and then its violation.
         self._told = self.space.ideal.new_empty(0, self.space.objectives + 1)
         # Children by receiver, source, and whether they were accepted.
-        self._tally = self.space.group.new_zeros(self.space.groups * self.space.tasks * 2)
+        self._tally = self.space.group.new_zeros(self.space.groups, self.space.tasks, 2)
 
     @property
     def done(self) -> bool:
-        return not self._budget.left.any()
+        return self._budget.most_left == 0
 
     @property
     def spent(self) -> Counts:
@@ -109,7 +112,7 @@ class Search:
                 litter = self._conceive()
                 self._asked = _Asked(litter, *self._budget.afford(litter.brood.group))
         litter, paid = self._asked.litter, self._asked.paid
-        x = self.space.to_own_units(litter.x.index_select(0, paid), litter.brood.group.index_select(0, paid))
+        x = self.space.to_own_units(litter.x, litter.brood.group, paid)
         return Query(x, self._asked.counts.sum(0).tolist())
 
     @torch.inference_mode()
@@ -120,8 +123,10 @@ class Search:
             raise ValueError("tell needs an ask before it")
         if f.shape != (asked.paid.shape[0], self.space.objectives):
             raise ValueError(f"objectives have shape {tuple(f.shape)}, not {(len(asked.paid), self.space.objectives)}")
-        children, told = self._receive(asked, f.to(self._told), None if violation is None else violation.to(self._told))
-        self._budget.spent += asked.counts
+        violation = None if violation is None else violation.detach().to(self._told)
+        cost, told = costs.receive(f.detach().to(self._told), violation, asked.paid, len(asked.litter.brood))
+        children = Children(x=asked.litter.x, f=cost, most=asked.most)
+        self._budget.pay(asked.counts)
         self._asked = None
         if self._state is None:
             self._begin(children, told)
@@ -134,7 +139,8 @@ class Search:
 
     def solutions(self) -> Solutions:
         space, state = self.space, self.state
-        x = self._by_task(space.to_own_units(state.members, Brood.even(state, state.places).group).double())
+        group = space.each_group(state.places)
+        x = self._by_task(space.to_own_units(state.members, group, indices(len(group), group)).double())
         lower, upper = (bound[:, None] for bound in space.task_bounds)
         told = self._by_task(self._told.double())
         size = state.size.cpu().numpy().reshape(space.runs, space.tasks).copy()
@@ -167,7 +173,8 @@ class Search:
             raise ValueError(f"the search was saved in format {saved.get('format_version')}; upgrade composer")
         device = self.space.device
         plain = recall(None, {key: saved[key] for key in ("spent", "told", "tally", "state", "asked")}, device)
-        self._budget.spent, self._told, self._tally = plain["spent"], plain["told"], plain["tally"]
+        self._budget.pay(plain["spent"] - self._budget.spent)
+        self._told, self._tally = plain["told"], plain["tally"]
         self._state = self._asked = None
         if plain["state"]:
             self._state = State(space=self.space, transfer_enabled=self._transfer_enabled, **plain["state"])
@@ -181,22 +188,9 @@ class Search:
     def _conceive(self) -> Litter:
         if self._state is not None:
             return conceive(self.algorithm, self._state, self._random, own_source=self._own_source)
-        group = self.space.group.repeat_interleave(self.space.pop_size)
+        group = self.space.each_group(self.space.pop_size)
         x = first_genes(self.space, self._warm, self._random)
         return Litter(brood=Brood(group=group, source=group), x=x, varied=group[:0], transferred=group[:0])
-
-    def _receive(self, asked: _Asked, f: Objectives, violation: RowValues | None) -> tuple[Children, Tensor]:
-        """The values back in the brood's order. A child that was not paid for costs as much as an empty place."""
-        rows, paid = len(asked.litter.brood), asked.paid.shape[0]
-        cost = costs.fold(f, violation)
-        told = torch.cat([f, f.new_zeros(paid, 1) if violation is None else violation.unsqueeze(1)], 1)
-        if paid == rows:
-            back = invert(asked.paid)
-            cost, told = cost.index_select(0, back), told.index_select(0, back)
-        else:
-            cost = cost.new_full((rows, cost.shape[1]), costs.empty(cost.dtype)).index_copy_(0, asked.paid, cost)
-            told = told.new_full((rows, told.shape[1]), torch.nan).index_copy_(0, asked.paid, told)
-        return Children(x=asked.litter.x, f=cost, most=asked.most), told
 
     def _begin(self, first: Children, told: Tensor) -> None:
         space = self.space
@@ -217,16 +211,12 @@ class Search:
             component.start(self.state, self._random)
 
     def _advance(self, asked: _Asked, children: Children, told: Tensor) -> None:
-        space, brood = self.space, asked.litter.brood
-        index = brood.group.unsqueeze(1).expand_as(children.f)
-        ideal = self.state.ideal.scatter_reduce(0, index, children.f, "amin")
+        brood = asked.litter.brood
+        ideal = lower_ideal(self.state.ideal, children.f, brood.group)
         state = replace(self.state, ideal=ideal, progress=self._budget.progress)
         self._state, survivors, outcome = conclude(self.algorithm, state, asked.litter, children, self._random)
-        self._told = lookup(torch.cat([self._told, told]), survivors.origin.flatten())
-
-        pair = torch.add(space.task.index_select(0, brood.source), brood.group, alpha=space.tasks)
-        cell = torch.add(outcome.accepted, pair, alpha=2)
-        self._tally = self._tally + count_by(cell.index_select(0, asked.paid), self._tally.shape[0])
+        self._told = take_from_both(self._told, told, survivors.origin.flatten())
+        self._tally = add_to_tally(self._tally, brood.group, brood.source, outcome.accepted, asked.paid)
 
     def _by_task(self, values: Tensor) -> NDArray[Any]:
         return values.cpu().numpy().reshape(self.space.runs, self.space.tasks, -1, *values.shape[1:]).copy()

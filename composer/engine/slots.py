@@ -80,8 +80,8 @@ class Selection(Component, ABC):
         return self.with_mates(state, brood, places)
 
     @staticmethod
-    def with_mates(state: State, brood: Brood, places: Int[Tensor, "mates rows"]) -> Brood:
-        return brood.replace(mates=state.member(brood.source, places).T)
+    def with_mates(state: State, brood: Brood, places: Int[Tensor, "rows mates"]) -> Brood:
+        return brood.replace(mates=state.member(brood.source.unsqueeze(1), places))
 
     @abstractmethod
     def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:

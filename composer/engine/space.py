@@ -8,6 +8,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Generator, Tensor
 
+from composer.kernels.ledger import place_in_box
 from composer.kernels.sampling import below
 from composer.kernels.shapes import Genes, RowIndex
 
@@ -40,6 +41,7 @@ class Space:
 
         self.group = torch.arange(self.groups, device=device)
         self.run, self.task = self.group // self.tasks, self.group % self.tasks
+        self._each_group = self.group
         self.first_of_run = self.group - self.task
         self.dim = self.per_group(self.task_dims, torch.int64)
         self.n_obj = self.per_group(self.task_objectives, torch.int64)
@@ -51,7 +53,6 @@ class Space:
         upper = np.array([_pad(task.upper, self.genes, 1) for task in tasks])
         self.task_bounds = lower, upper
         self.lower, self.upper = self.per_group(lower), self.per_group(upper)
-        self._one_box = bool((lower == lower[0]).all() and (upper == upper[0]).all())
         ideals = [() if task.ideal is None else task.ideal for task in tasks]
         self.ideal = self.per_group([_pad(ideal, self.objectives, np.inf) for ideal in ideals])
 
@@ -60,10 +61,15 @@ class Space:
         values = torch.tensor(np.asarray(per_task), dtype=dtype or self.dtype, device=self.device)
         return values.index_select(0, self.task)
 
-    def to_own_units(self, x: Genes, group: RowIndex) -> Genes:
-        if self._one_box:
-            return self.lower[0].lerp(self.upper[0], x)
-        return self.lower.index_select(0, group).lerp_(self.upper.index_select(0, group), x)
+    def each_group(self, times: int) -> RowIndex:
+        """Every group's number `times` times in a row. The last answer is kept, since most steps ask the same."""
+        if self._each_group.shape[0] != times * self.groups:
+            self._each_group = self.group.unsqueeze(1).expand(-1, times).flatten()
+        return self._each_group
+
+    def to_own_units(self, x: Genes, group: RowIndex, rows: RowIndex) -> Genes:
+        """The given rows of `x`, each within the bounds of its group."""
+        return place_in_box(x, rows, group, self.lower, self.upper)
 
     def sibling(self, group: RowIndex, task: RowIndex) -> RowIndex:
         """The group of `task` in the same run as `group`."""
@@ -73,6 +79,8 @@ class Space:
         """Another task of the same run, uniformly; the same task if there is only one."""
         if self.tasks == 1:
             return group
+        if self.tasks == 2:
+            return group ^ 1
         task = below(self.tasks - 1, random, group.shape[0])
         return self.sibling(group, task.add_(task >= self.task.index_select(0, group)))
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import torch
 from torch import Generator, Tensor
 
-from composer.engine import costs
 from composer.engine.space import Space
+from composer.kernels import costs
 from composer.kernels.dominance import crowding_distance, fitness_order, nondominated
 from composer.kernels.indexing import as_weight, indices
 from composer.kernels.sampling import below, categorical

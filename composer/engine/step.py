@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import torch
 from torch import Generator, Tensor
 
-from composer.engine import costs
 from composer.engine.brood import Brood
 from composer.engine.outcome import Children, Outcome, Survivors
 from composer.engine.slots import Algorithm, Component, Operator
 from composer.engine.state import State
-from composer.kernels.indexing import blend, count_by, indices, lookup, sort_labels
+from composer.kernels import costs
+from composer.kernels.indexing import blend, indices, invert, rows_by_label, take_from_both
 from composer.kernels.shapes import Genes, RowIndex
 
 _VARIATION, _TRANSFER, _COPY = range(3)
@@ -39,7 +39,7 @@ def conceive(algorithm: Algorithm, state: State, random: Generator, *, own_sourc
     route = brood.transfers.long()
     if brood.mutate_only is not None:
         route.masked_fill_(brood.mutate_only, _COPY)
-    varied, transferred, copied = sort_labels(route, 3).split(count_by(route, 3).tolist())
+    varied, transferred, copied = rows_by_label(route, 3)
 
     brood = _choose_mates(algorithm, state, brood, random)
     parts = [
@@ -73,8 +73,8 @@ def conclude(
 
 def settle(state: State, survivors: Survivors, children: Children) -> State:
     """The state in which the survivors have taken their places."""
-    x = lookup(torch.cat([state.members, children.x]), survivors.origin)
-    f = lookup(torch.cat([state.f.flatten(0, 1), children.f]), survivors.origin)
+    x = take_from_both(state.members, children.x, survivors.origin)
+    f = take_from_both(state.f.flatten(0, 1), children.f, survivors.origin)
     if survivors.living is not None:
         vacant = indices(f.shape[1], f) >= survivors.living.unsqueeze(1)
         f.masked_fill_(vacant.unsqueeze(2), costs.empty(f.dtype))
@@ -91,9 +91,10 @@ def _choose_mates(algorithm: Algorithm, state: State, brood: Brood, random: Gene
     chosen = algorithm.selection.choose_mates(state, brood, count, random)
     if brood.mates is None or chosen.mates is None:
         return chosen
-    given, mates = brood.mates[:, :count], chosen.mates.clone()
-    mates[:, : given.shape[1]] = torch.where(given >= 0, given, mates[:, : given.shape[1]])
-    return chosen.replace(mates=mates)
+    given = min(brood.mates.shape[1], count)
+    wished, drawn = brood.mates[:, :given], chosen.mates[:, :given]
+    torch.where(wished >= 0, wished, drawn, out=drawn)
+    return chosen
 
 
 def _breed(
@@ -114,8 +115,8 @@ def _assemble(parts: list[Genes | None], rows: list[RowIndex]) -> Genes:
     filled = [part for part in parts if part is not None]
     if len(filled) == 1:
         return filled[0]
-    order = torch.cat(rows)
-    return torch.cat(filled).index_select(0, torch.empty_like(order).scatter_(0, order, indices(len(order), order)))
+    back = invert(torch.cat(rows))
+    return take_from_both(filled[0], filled[1] if len(filled) == 2 else torch.cat(filled[1:]), back)
 
 
 def _checked(component: Component, x: Genes, state: State, brood: Brood) -> Genes:

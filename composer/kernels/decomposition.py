@@ -8,8 +8,19 @@ import torch
 from jaxtyping import Bool, Float, Int
 from torch import Tensor
 
-from composer.kernels.routes import in_chunks, on_host
-from composer.kernels.shapes import Objectives, RowIndex
+from composer.kernels.indexing import best_row_by, indices
+from composer.kernels.routes import has_loop, in_chunks
+from composer.kernels.sampling import decode_distinct
+from composer.kernels.shapes import (
+    GroupObjectives,
+    Objectives,
+    PerObjective,
+    PlaceIndex,
+    PlaceValues,
+    RowIndex,
+    RowMask,
+    RowValues,
+)
 from composer.kernels.weights import nearest, neighbourhoods, spread
 
 LEAST_WEIGHT = 1e-4
@@ -18,8 +29,6 @@ LEAST_WEIGHT = 1e-4
 class Subproblems(NamedTuple):
     weights: Float[Tensor, "tasks objectives places"]
     neighbours: Int[Tensor, "tasks*places neighbours"]
-    pools: Bool[Tensor, "tasks*places+1 places"]
-    """The neighbours as masks, and last a row that holds everyone."""
 
 
 @lru_cache(maxsize=4)
@@ -33,11 +42,7 @@ def subproblems(
         weights[task, :own] = (points.min(1, keepdims=True) / points if inverted else points).T
     by_objectives = {own: neighbourhoods(places, own, neighbours) for own in set(objectives)}
     near = np.concatenate([by_objectives[own] for own in objectives])
-    pools = np.zeros((len(near) + 1, places), dtype=bool)
-    np.put_along_axis(pools[:-1], near, True, axis=1)
-    pools[-1] = True
-    tables = torch.tensor(near, device=device), torch.tensor(pools, device=device)
-    return Subproblems(torch.tensor(weights, device=device, dtype=dtype), *tables)
+    return Subproblems(torch.tensor(weights, device=device, dtype=dtype), torch.tensor(near, device=device))
 
 
 def nearest_places(objectives: tuple[int, ...], old: int, new: int) -> np.ndarray:
@@ -45,16 +50,59 @@ def nearest_places(objectives: tuple[int, ...], old: int, new: int) -> np.ndarra
     return np.stack([nearest(spread(new, own), spread(old, own), 1)[:, 0] for own in objectives])
 
 
-def within_limits(f: Objectives, limits: Tensor, group: RowIndex) -> Bool[Tensor, "rows places"]:
-    """Whether each row lies below `limits[group, objective, place]` in every objective.
+@has_loop
+def mates_and_pools(
+    draws: Tensor, parent: RowIndex, source: RowIndex, transfers: RowMask, neighbours: Tensor, places: int, local: float
+) -> tuple[Int[Tensor, "rows mates"], Bool[Tensor, "rows places"]]:
+    """Different mates from each row's pool: with probability `local` its parent's neighbours, else its whole source.
 
-    A child beats a Tchebycheff cost g exactly if it lies below g / weight, so this needs no product for each pair.
+    A row's last draw picks the pool, and the others a mate each. A transfer is never local.
     """
+    near = neighbours.index_select(0, parent % len(neighbours))
+    stays = (draws[:, -1].double() < local) & ~transfers
+    nth = decode_distinct(draws[:, :-1], torch.where(stays, near.shape[1], places))
+    stays = stays.unsqueeze(1)
+    mates = torch.where(stays, near.gather(1, nth.clamp(max=near.shape[1] - 1)), nth)
+    return mates + source.unsqueeze(1) * places, (~stays).expand(-1, places).scatter(1, near, True)
 
-    def test(f: Objectives, group: RowIndex) -> Tensor:
-        gathered, columns = limits.index_select(0, group), f.unsqueeze(2)
-        if on_host(f):
-            return torch.from_numpy((columns.numpy() < gathered.numpy()).all(1))
-        return (columns < gathered).all(1)
 
-    return in_chunks(test, f, group, cost=limits[0].numel())
+@has_loop
+def replace_holders(
+    f: GroupObjectives,
+    ideal: PerObjective,
+    scale: PerObjective,
+    weights: Float[Tensor, "tasks objectives places"],
+    child_f: Objectives,
+    group: RowIndex,
+    pool: Bool[Tensor, "rows places"],
+    draws: Float[Tensor, "rows claims"],
+) -> tuple[PlaceIndex, RowValues, PlaceValues, PlaceValues]:
+    """Each child claims random places of its pool whose Tchebycheff cost it lowers, and the best claimant wins.
+
+    It makes one claim for each of its draws, or all that it can if there are no draws. Returns who holds each place
+    (as in `Survivors.origin`), each child's largest relative gain, and each place's relative gain and new cost.
+    """
+    groups, places, _ = f.shape
+    weights = weights.repeat(groups // len(weights), 1, 1)
+    held = (weights * ((f.mT - ideal.unsqueeze(2)) / scale.unsqueeze(2))).amax(1)
+    claims = draws.shape[1] or places
+
+    def claim(child_f: Objectives, group: RowIndex, pool: Tensor, draws: Tensor) -> Tensor:
+        cost = (weights[group] * ((child_f - ideal[group]) / scale[group]).unsqueeze(2)).amax(1)
+        beats = (cost < held[group]) & pool
+        if draws.shape[1]:
+            running = beats.cumsum(1)
+            nth = decode_distinct(draws, running[:, -1])
+            place = torch.searchsorted(running, nth, right=True).clamp_(max=places - 1)
+            valid = indices(claims, nth) < running[:, -1:]
+        else:
+            place, valid = indices(places, group).expand_as(beats), beats
+        return torch.stack([cost.gather(1, place).masked_fill_(~valid, torch.inf), place.to(cost.dtype)], 2)
+
+    cost, place = in_chunks(claim, child_f, group, pool, draws, cost=weights[0].numel()).unbind(2)
+    member = place.long() + group.unsqueeze(1) * places
+    least, winner = best_row_by(member.flatten(), cost.flatten(), groups * places)
+    origin = torch.where(winner >= 0, winner // claims + groups * places, indices(groups * places, winner))
+    gain = (1 - cost / held.take(member)).nan_to_num_(0).amax(1).clamp_(min=0)
+    least = torch.minimum(least.view_as(held), held)
+    return origin.view_as(held), gain, (1 - least / held).nan_to_num_(0), least

@@ -1,16 +1,13 @@
 """Pareto ranks and crowding for many groups at once. All objectives are minimised."""
 
-import moocore
-import numpy as np
 import torch
 from jaxtyping import Bool
 from torch import Tensor
 
-from composer.kernels.indexing import as_weight, indices, sort_labels, true_indices
-from composer.kernels.routes import in_chunks, on_host
+from composer.kernels.indexing import as_weight, indices, stable_order, true_indices
+from composer.kernels.routes import has_loop, in_chunks
 from composer.kernels.shapes import GroupObjectives, Objectives, PlaceIndex, PlaceMask, PlaceValues, RowIndex, RowMask
 
-FEW_PLACES = 24  # up to here one dominance matrix for all groups beats a call to moocore for each
 PEELS_PER_WAIT = 8
 
 
@@ -28,6 +25,7 @@ def dominance_matrix(f: GroupObjectives) -> Bool[Tensor, "groups winner loser"]:
     return no_worse & ~no_worse.transpose(1, 2)
 
 
+@has_loop
 def pareto_rank(f: GroupObjectives) -> PlaceIndex:
     """Each point's non-dominated front, from 0. Equal points share a front."""
     _, places, objectives = f.shape
@@ -35,8 +33,6 @@ def pareto_rank(f: GroupObjectives) -> PlaceIndex:
         values, order = f.squeeze(2).sort()
         steps = values.diff(prepend=values[:, :1]) > 0
         return torch.empty_like(order).scatter_(1, order, steps.cumsum(1))
-    if on_host(f) and places > FEW_PLACES:
-        return torch.from_numpy(np.array([moocore.pareto_rank(points) for points in f.numpy()], dtype=np.int64))
     return in_chunks(_peel_fronts, f, cost=places * places)
 
 
@@ -52,29 +48,16 @@ def _peel_fronts(f: GroupObjectives) -> PlaceIndex:
             return rank.squeeze(1).long()
 
 
+@has_loop
 def nondominated(f: GroupObjectives) -> PlaceMask:
     """The first front alone, which is quicker than all of them."""
     _, places, objectives = f.shape
     if objectives == 1:
         return (f == f.amin(1, keepdim=True)).squeeze(2)
-    if objectives == 2:
-        return _nondominated_pairs(f)
-    if on_host(f) and places > FEW_PLACES:
-        return torch.from_numpy(np.array([moocore.is_nondominated(points, keep_weakly=True) for points in f.numpy()]))
     return in_chunks(lambda part: ~dominance_matrix(part).any(1), f, cost=places * places)
 
 
-def _nondominated_pairs(f: GroupObjectives) -> PlaceMask:
-    """Sweep along the first objective, keeping the least second objective so far."""
-    first, order = f[..., 0].sort()
-    second = f[..., 1].gather(1, order)
-    least = torch.cat([torch.full_like(second[:, :1], torch.inf), second.cummin(1).values], 1)
-    before = least.gather(1, torch.searchsorted(first, first))
-    including_ties = least.gather(1, torch.searchsorted(first, first, right=True))
-    survives = (second < before) & (second == including_ties)
-    return torch.empty_like(survives).scatter_(1, order, survives)
-
-
+@has_loop
 def repeats(f: GroupObjectives) -> PlaceMask:
     """Whether an earlier point of the group has the same objectives."""
     groups, places, objectives = f.shape
@@ -86,12 +69,13 @@ def repeats(f: GroupObjectives) -> PlaceMask:
     return same.new_zeros(groups, places).scatter_(1, order[:, 1:], same)
 
 
+@has_loop
 def crowding_distance(f: GroupObjectives, rank: PlaceIndex) -> PlaceValues:
     """NSGA-II's crowding distance within each front. An objective that is constant on a front adds nothing."""
     groups, places, objectives = f.shape
     columns = f.transpose(1, 2).contiguous()
     order = columns.argsort(stable=True)
-    order = order.gather(2, sort_labels(rank.unsqueeze(1).expand(-1, objectives, -1).gather(2, order), places))
+    order = order.gather(2, rank.unsqueeze(1).expand(-1, objectives, -1).gather(2, order).argsort(stable=True))
     values = columns.gather(2, order)
 
     # Every objective now lists the same fronts in the same stretches.
@@ -107,16 +91,17 @@ def crowding_distance(f: GroupObjectives, rank: PlaceIndex) -> PlaceValues:
     return torch.empty_like(gap).scatter_(2, order, gap).sum(1)
 
 
+@has_loop
 def order_by_front(rank: PlaceIndex, cost: Tensor) -> PlaceIndex:
     """Places by rising front, and within a front by rising cost; ties keep their order."""
     order = cost.argsort(stable=True)
-    return order.gather(1, sort_labels(rank.gather(1, order), rank.shape[1]))
+    return order.gather(1, rank.gather(1, order).argsort(stable=True))
 
 
 def fitness_order(f: GroupObjectives) -> PlaceIndex:
     """Places from best to worst: by value with one objective, else by front and then by falling crowding distance."""
     if f.shape[2] == 1:
-        return f.squeeze(2).argsort(stable=True)
+        return stable_order(f.squeeze(2))
     rank = pareto_rank(f)
     return order_by_front(rank, crowding_distance(f, rank).neg_())
 

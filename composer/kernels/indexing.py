@@ -1,11 +1,10 @@
 """Sorting, masking and grouping of flat rows."""
 
-import numpy as np
 import torch
 from jaxtyping import Int
 from torch import Tensor
 
-from composer.kernels.routes import on_host
+from composer.kernels.routes import has_loop
 from composer.kernels.shapes import Genes, GroupCounts, RowIndex
 
 
@@ -14,10 +13,9 @@ def indices(count: int, like: Tensor) -> Tensor:
     return torch.arange(count, device=like.device)
 
 
+@has_loop
 def true_indices(mask: Tensor) -> Tensor:
     """The flat positions where `mask` holds. On CUDA this waits for the device."""
-    if on_host(mask):
-        return torch.from_numpy(mask.numpy().ravel().nonzero()[0])
     return mask.flatten().nonzero().squeeze(1)
 
 
@@ -31,18 +29,34 @@ def blend(mask: Tensor, chosen: Tensor, otherwise: Tensor) -> Tensor:
     return otherwise.lerp(chosen, as_weight(mask, otherwise.dtype))
 
 
-def sort_labels(labels: Tensor, count: int) -> Tensor:
-    """The stable order, along the last dimension, of whole numbers below `count`."""
-    if on_host(labels) and count <= 1 << 16:  # NumPy sorts 16-bit keys by radix
-        return torch.from_numpy(labels.numpy().astype(np.uint16).argsort(kind="stable"))
-    return labels.argsort(stable=True)
+@has_loop
+def stable_order(values: Tensor) -> Tensor:
+    """The rising order along the last dimension, in which ties keep theirs."""
+    return values.argsort(stable=True)
 
 
-def sorted_values(values: Tensor) -> Tensor:
-    """The values in rising order along the last dimension."""
-    if on_host(values):
-        return torch.from_numpy(np.sort(values.numpy()))
-    return values.sort().values
+@has_loop
+def sort_labels(label: RowIndex, labels: int) -> tuple[RowIndex, GroupCounts]:
+    """The rows in stable order of their label, and how many carry each."""
+    return label.argsort(stable=True), count_by(label, labels)
+
+
+def rows_by_label(label: RowIndex, labels: int) -> tuple[RowIndex, ...]:
+    """The rows of each label. On CUDA this waits for the device."""
+    order, counts = sort_labels(label, labels)
+    return order.split_with_sizes(counts.tolist())
+
+
+@has_loop
+def highest(values: Tensor, count: int) -> Tensor:
+    """A mask of each row's `count` highest values, and of any that tie with the last of them."""
+    return values >= values.topk(count).values[:, -1:]
+
+
+@has_loop
+def take_from_both(first: Tensor, second: Tensor, index: Tensor) -> Tensor:
+    """Rows of `first` followed by `second`."""
+    return lookup(torch.cat([first, second]), index)
 
 
 def invert(order: Tensor) -> Tensor:
@@ -50,10 +64,9 @@ def invert(order: Tensor) -> Tensor:
     return torch.empty_like(order).scatter_(-1, order, indices(order.shape[-1], order).expand_as(order))
 
 
+@has_loop
 def count_by(label: RowIndex, labels: int) -> GroupCounts:
     """How many rows carry each label. Unlike `bincount` it does not wait for the device."""
-    if on_host(label):
-        return torch.from_numpy(np.bincount(label.numpy(), minlength=labels))
     return label.new_zeros(labels).scatter_add_(0, label, torch.ones_like(label))
 
 
@@ -65,10 +78,11 @@ def sum_by(label: RowIndex, values: Tensor, labels: int) -> Tensor:
     return values.new_zeros(labels).index_put_((label,), values, accumulate=True)
 
 
+@has_loop
 def turn_within(label: RowIndex, labels: int) -> RowIndex:
     """For each row, how many earlier rows carry its label."""
-    counts = count_by(label, labels)
-    return invert(sort_labels(label, labels)) - (counts.cumsum(0) - counts).index_select(0, label)
+    order, counts = sort_labels(label, labels)
+    return invert(order) - (counts.cumsum(0) - counts).index_select(0, label)
 
 
 def tabulate(label: RowIndex, labels: int, width: int | None = None) -> Int[Tensor, "labels width"]:
@@ -107,10 +121,17 @@ def multiply_by_label(x: Genes, matrices: Tensor, label: RowIndex) -> Genes:
     return result.index_copy_(0, table.flatten(), products)[:-1]
 
 
+@has_loop
 def positive_median(values: Tensor) -> Tensor:
     """The median of each row's positive entries as a column, or 0 if it has none. No entry may be negative."""
-    lined_up = sorted_values(values)
+    lined_up = values.sort().values
     last = values.shape[1] - 1
     zeros = torch.searchsorted(lined_up, lined_up.new_zeros(len(values), 1), right=True).clamp_(max=last)
     middles = torch.cat([zeros + last, zeros + (last + 1)], 1) >> 1
     return lined_up.gather(1, middles).mean(1, keepdim=True)
+
+
+@has_loop
+def nth_least(values: Tensor, nth: int) -> Tensor:
+    """The value that would stand at `nth`, from 0, if the last dimension were sorted."""
+    return values.kthvalue(nth + 1).values

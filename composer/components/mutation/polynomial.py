@@ -1,12 +1,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
-import torch
-from torch import Generator, Tensor
+from torch import Generator
 
 from composer.components.parameters import Checked, NonNegative, Rate
 from composer.engine import Brood, Mutation, State
-from composer.kernels.sampling import chance, sparse_coins, uniform_like
+from composer.kernels.mutation import polynomial
 from composer.kernels.shapes import Genes, RowMask
 
 
@@ -29,19 +28,11 @@ class Polynomial(Checked, Mutation):
         genes = x.shape[1]
         fewest = min(*state.space.task_dims, genes) if self.own_dimension and self.rate is None else genes
         rate = 1 / fewest if self.rate is None else self.rate
-        if rate == 0:
-            return x
-        position, mutates = sparse_coins(rate, x.numel(), random)
-        chosen = self._chosen(state, brood, x)
-        if chosen is not None:
-            mutates &= chosen.index_select(0, position // genes)
-        if fewest < genes:
-            dim = state.space.dim.index_select(0, brood.group).index_select(0, position // genes)
-            mutates &= chance(fewest / dim, random, len(position))
-
-        x = x.contiguous()
-        change = self._change(x.take(position), random).mul_(mutates)
-        return x.view(-1).scatter_add_(0, position, change).view_as(x)
+        keep = self._chosen(state, brood, x)
+        if fewest < genes:  # draw at the highest rate, and thin out the longer tasks
+            thinned = (fewest / state.space.dim).index_select(0, brood.group)
+            keep = thinned if keep is None else thinned * keep
+        return polynomial(x, random, rate=rate, index=self.index, bounded=self.step == "bounded", keep=keep)
 
     def _chosen(self, state: State, brood: Brood, x: Genes) -> RowMask | None:
         if self.children == "all":
@@ -52,12 +43,3 @@ class Polynomial(Checked, Mutation):
             return brood.mutate_only
         # This source never skips crossover, so the children that crossover left unchanged take their place.
         return (x - brood.parent_genes(state)).abs_().amax(1) == 0
-
-    def _change(self, gene: Tensor, random: Generator) -> Tensor:
-        draw = uniform_like(gene, random).mul_(2).sub_(1)
-        direction, u = draw.sign(), draw.abs_()
-        behind = (gene - 0.5).mul_(direction).add_(0.5)  # the distance to the wall that the gene moves away from
-        power = self.index + 1
-        if self.step == "proportional":
-            return (1 - u.pow_(1 / power)).mul_(1 - behind).mul_(direction)
-        return (1 - torch.addcmul(u, 1 - u, behind.pow_(power)).pow_(1 / power)).mul_(direction)

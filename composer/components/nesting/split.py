@@ -10,7 +10,7 @@ from torch import Generator
 
 from composer.components.parameters import Checked
 from composer.engine import Brood, Component, Mutation, Operator, Outcome, Source, State
-from composer.kernels.indexing import count_by, invert, sort_labels
+from composer.kernels.indexing import invert, rows_by_label
 from composer.kernels.shapes import Genes, RowIndex
 
 
@@ -63,7 +63,7 @@ class Split(Source, Operator, Mutation):
         if len(brood):
             self.learn(state, brood, outcome, choice)
         if any(part.learns for part in self.parts):
-            for part, rows in zip(self.parts, self._rows_by_part(choice), strict=True):
+            for part, rows in zip(self.parts, rows_by_label(choice, len(self.parts)), strict=True):
                 if part.learns:
                     part.observe(state, brood.take(rows), outcome.take(rows), random)
 
@@ -75,10 +75,8 @@ class Split(Source, Operator, Mutation):
             yield choice, None
         else:
             self.choice = choice
-            yield from ((number, rows) for number, rows in enumerate(self._rows_by_part(choice)) if len(rows))
-
-    def _rows_by_part(self, choice: RowIndex) -> tuple[RowIndex, ...]:
-        return sort_labels(choice, len(self.parts)).split(count_by(choice, len(self.parts)).tolist())
+            shares = enumerate(rows_by_label(choice, len(self.parts)))
+            yield from ((number, rows) for number, rows in shares if len(rows))
 
     def _genes(self, state: State, brood: Brood, random: Generator, make: Callable[..., Genes]) -> Genes:
         made, order = [], []

@@ -5,9 +5,10 @@ from torch import Generator
 
 from composer.components.parameters import Checked, Share, share_of
 from composer.components.selection.ranking import Contest
-from composer.engine import Brood, Children, Selection, State, Survivors, costs
+from composer.engine import Brood, Children, Selection, State, Survivors
+from composer.kernels import costs
 from composer.kernels.dominance import crowding_distance, nondominated, order_by_front, pareto_rank, repeats
-from composer.kernels.indexing import count_by, indices
+from composer.kernels.indexing import count_by, indices, stable_order
 from composer.kernels.sampling import below
 from composer.kernels.shapes import GroupCounts, GroupObjectives, PlaceIndex, PlaceValues
 
@@ -40,8 +41,9 @@ class Clonal(Checked, Selection):
 
     def choose_mates(self, state: State, brood: Brood, count: int, random: Generator) -> Brood:
         places = self._active_set(state)[1]
-        nth = below(self._breeders(state).index_select(0, brood.source), random, count, len(brood))
-        return self.with_mates(state, brood, places.take(nth.add_(brood.source, alpha=places.shape[1])))
+        source = brood.source.unsqueeze(1)
+        nth = below(self._breeders(state).take(source), random, len(brood), count)
+        return self.with_mates(state, brood, places.take(nth.add_(source, alpha=places.shape[1])))
 
     def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:
         contest = Contest(state, brood, children)
@@ -69,7 +71,8 @@ class Clonal(Checked, Selection):
         room = state.crowding
         if 1 in state.space.task_objectives:
             room = torch.where((state.space.n_obj == 1).unsqueeze(1), width - indices(state.places, room), room)
-        room, places = room.masked_fill(~state.alive, -1).sort(descending=True, stable=True)
-        room, active = room[:, :width], state.alive[:, :width]
+        places = stable_order(room.neg().masked_fill_(~state.alive, 1))[:, :width].contiguous()
+        active = state.alive[:, :width]
+        room = room.gather(1, places).masked_fill_(~active, 0)
         largest = room.nan_to_num(posinf=0).amax(1, keepdim=True)
-        return room.minimum(2 * largest).where(largest > 0, 1) * active, places[:, :width].contiguous()
+        return room.minimum(2 * largest).where(largest > 0, 1) * active, places

@@ -5,7 +5,8 @@ import torch
 from torch import Generator, Tensor
 
 from composer.components.selection.ranking import Contest, Ranking
-from composer.engine import Brood, Children, State, Survivors, costs
+from composer.engine import Brood, Children, State, Survivors
+from composer.kernels import costs
 from composer.kernels.dominance import dominates, fitness_order
 from composer.kernels.indexing import lookup, padded, sum_by
 from composer.kernels.shapes import GroupObjectives, PlaceIndex

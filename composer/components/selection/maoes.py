@@ -5,7 +5,7 @@ from torch import Generator, Tensor
 
 from composer.engine import Brood, Children, Selection, State, Survivors
 from composer.kernels.dominance import fitness_order
-from composer.kernels.indexing import best_row_by, indices, lookup, true_indices
+from composer.kernels.indexing import best_row_by, indices, take_from_both, true_indices
 from composer.kernels.routes import in_chunks
 from composer.kernels.shapes import Objectives, RowIndex, RowValues
 
@@ -33,7 +33,7 @@ class ExtensionDistance(Selection):
         _, winner = best_row_by(brood.parent, (-gain).masked_fill_(~wins, torch.inf), members)
         origin = torch.where(winner >= 0, winner + members, indices(members, winner)).view(state.space.groups, -1)
         if size < state.places:
-            f = lookup(torch.cat([state.f.flatten(0, 1), children.f]), origin)
+            f = take_from_both(state.f.flatten(0, 1), children.f, origin)
             origin = origin.gather(1, fitness_order(f)[:, :size])
         return Survivors(origin=origin, gain=gain)
 

@@ -7,7 +7,8 @@ import torch
 from torch import Generator, Tensor
 
 from composer.components.selection.ranking import Ranking
-from composer.engine import State, costs
+from composer.engine import State
+from composer.kernels import costs
 from composer.kernels.dominance import order_by_front, pareto_rank
 from composer.kernels.niching import intercepts, nearest_direction, niche_turns
 from composer.kernels.sampling import uniform

@@ -8,7 +8,8 @@ import torch
 from torch import Generator, Tensor
 
 from composer.components.parameters import Checked
-from composer.engine import Brood, Children, Selection, State, Survivors, costs
+from composer.engine import Brood, Children, Selection, State, Survivors
+from composer.kernels import costs
 from composer.kernels.dominance import fitness_order
 from composer.kernels.indexing import indices, invert, lookup, padded, tabulate
 from composer.kernels.sampling import distinct, tournament
@@ -72,11 +73,12 @@ class Ranking(Checked, Selection):
 
     def choose_mates(self, state: State, brood: Brood, count: int, random: Generator) -> Brood:
         if self.parents == "tournament":
-            return self.with_mates(state, brood, tournament(state.places, random, count, len(brood)))
+            return self.with_mates(state, brood, tournament(state.places, random, len(brood), count))
         # Anyone but the parent.
         own = brood.source == brood.group
+        skipped = (brood.parent % state.places).where(own, state.places)
         places = distinct(state.places - own.long(), count, random, len(brood))
-        return self.with_mates(state, brood, places.add_((places >= brood.parent % state.places) & own))
+        return self.with_mates(state, brood, places.add_(places >= skipped.unsqueeze(1)))
 
     def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:
         contest = Contest(state, brood, children)

@@ -7,7 +7,7 @@ from torch import Generator, Tensor
 from composer.components.selection.ranking import Ranking
 from composer.engine import State
 from composer.kernels.dominance import dominance_matrix, order_by_front
-from composer.kernels.indexing import as_weight, sorted_values
+from composer.kernels.indexing import as_weight, nth_least
 from composer.kernels.niching import squared_distances, truncate
 from composer.kernels.routes import in_chunks
 from composer.kernels.shapes import GroupObjectives, PlaceIndex
@@ -26,7 +26,7 @@ class StrengthPareto(Ranking):
             raw = torch.bmm(beats.sum(2).unsqueeze(1), beats).squeeze(1)
             distances = squared_distances(f / scale).nan_to_num_(torch.finfo(f.dtype).max, torch.finfo(f.dtype).max)
             distances.diagonal(dim1=1, dim2=2).fill_(torch.inf)
-            density = 1 / (2 + sorted_values(distances)[..., isqrt(f.shape[1]) - 1].sqrt())
+            density = 1 / (2 + nth_least(distances, isqrt(f.shape[1]) - 1).sqrt())
             dropped = ~truncate(distances, raw == 0, size)
             return order_by_front(dropped.long(), raw + density)
 

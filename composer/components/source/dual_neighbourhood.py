@@ -38,7 +38,7 @@ class DualNeighbourhood(Checked, Source):
         inner = layout.neighbours[brood.parent % len(layout.neighbours)] % state.size[brood.group].unsqueeze(1)
         outer = self.outer[brood.parent] % state.size[partner].unsqueeze(1)
         both = torch.cat([state.member(brood.group.unsqueeze(1), inner), state.member(partner.unsqueeze(1), outer)], 1)
-        mates = torch.cat([brood.parent.unsqueeze(1), both.gather(1, distinct(width + size, 2, random, rows).T)], 1)
+        mates = torch.cat([brood.parent.unsqueeze(1), both.gather(1, distinct(width + size, 2, random, rows))], 1)
 
         served = outer.where(self.leaves.unsqueeze(1), inner)
         pool = (~transfers).unsqueeze(1).expand(-1, state.places).scatter(1, served, True)
@@ -67,5 +67,5 @@ class DualNeighbourhood(Checked, Source):
     def _redraw(self, state: State, places: RowIndex, random: Generator) -> None:
         width = self.outer.shape[1]
         self.partner[places] = state.space.other_group(places // state.places, random)
-        self.outer[places] = distinct(state.places, width, random, len(places)).T
+        self.outer[places] = distinct(state.places, width, random, len(places))
         self.outer_size[places] = width

@@ -45,9 +45,8 @@ class LearnedMating(Checked, Source):
         def fit_runs(x: Tensor, alive: Tensor, mean: Tensor, variance: Tensor) -> Tensor:
             # Twice the negative log-density is a quadratic in each gene; sum it over the genes that both tasks have.
             terms = [1 / variance, -2 * mean / variance, mean.square() / variance + variance.log()]
-            square, linear, constant = (
-                (term.unsqueeze(1) - term.unsqueeze(2)) * real * real[:, None] for term in terms
-            )
+            shared = real * real[:, None]
+            square, linear, constant = ((term.unsqueeze(1) - term.unsqueeze(2)) * shared for term in terms)
             excess = square @ x.square().mT + linear @ x.mT + constant.sum(3, keepdim=True)
             return likeliest_mixing(excess.mul_(alive.unsqueeze(2)).mul_(-0.5).clamp_(-50, 50).exp_())
 

@@ -55,7 +55,6 @@ class Symbiosis(Source):
 
     def _offer(self, state: State, group: RowIndex, x: Tensor, grade: RowIndex) -> None:
         """Line up the next migrants by group. The last row, of NaN, serves the children that have no donor."""
-        order = sort_labels(group, state.space.groups)
-        self.supply = count_by(group, state.space.groups)
+        order, self.supply = sort_labels(group, state.space.groups)
         self.offered = torch.cat([x.index_select(0, order), x.new_full((1, x.shape[1]), torch.nan)])
         self.offered_grades = torch.cat([grade[order], grade.new_full((1,), BAD)])

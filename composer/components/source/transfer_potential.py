@@ -6,7 +6,7 @@ from torch import Generator
 
 from composer.components.parameters import Checked, Count, Rate
 from composer.engine import Brood, Outcome, Source, State
-from composer.kernels.indexing import lookup, padded, positive_median, tabulate, true_indices
+from composer.kernels.indexing import highest, lookup, padded, positive_median, tabulate, true_indices
 from composer.kernels.sampling import chance, uniform
 from composer.kernels.shapes import RowIndex
 
@@ -57,5 +57,4 @@ class TransferPotential(Checked, Source):
         return table.take(true_indices(self._winners(lookup(padded(priority, -1), table)) & (table < rows)))
 
     def _winners(self, priority: torch.Tensor) -> torch.Tensor:
-        top = priority.topk(max(1, priority.shape[1] // self.one_in), sorted=False).indices
-        return self.stalled.expand_as(priority).scatter(1, top, True)
+        return highest(priority, max(1, priority.shape[1] // self.one_in)) | self.stalled

@@ -5,7 +5,7 @@ from torch import Generator
 
 from composer.components.parameters import Checked, NonNegative
 from composer.engine import Brood, Operator, State
-from composer.kernels.crossover import near
+from composer.kernels.crossover import sbx
 from composer.kernels.sampling import below
 from composer.kernels.shapes import Genes
 
@@ -36,4 +36,4 @@ class HorizontalCulturalTransmission(Checked, Operator):
 
         lower, upper = brood.read(space.lower, brood.group), brood.read(space.upper, brood.group)
         target = (rescaled - lower) / (upper - lower)
-        return near(target.clamp(-FAR, FAR).where(target.isfinite(), parent), parent, self.index, random)
+        return sbx(target.clamp(-FAR, FAR).where(target.isfinite(), parent), parent, random, index=self.index)

@@ -6,7 +6,7 @@ from torch import Generator
 from composer.components.parameters import Checked, NonNegative, Rate
 from composer.engine import Brood, Operator, State
 from composer.kernels.crossover import binomial, bounded_sbx
-from composer.kernels.sampling import chance, uniform
+from composer.kernels.sampling import chance
 from composer.kernels.shapes import Genes
 
 
@@ -26,9 +26,7 @@ class HybridTransfer(Checked, Operator):
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
         donor, first, second = (brood.mate_genes(state, number) for number in range(3))
         by_de = binomial(donor.add(first - second, alpha=self.weight), donor, self.crossover, random)
-
-        parent = brood.parent_genes(state)
-        kept = uniform(random, *parent.shape, dtype=torch.float32) < 0.5
-        by_sbx = torch.where(kept, parent, bounded_sbx(first, parent, self.index, random))
-        by_sbx = torch.where(chance(self.sbx_probability, random, len(brood)).unsqueeze(1), by_sbx, first)
+        by_sbx = bounded_sbx(
+            first, brood.parent_genes(state), random, index=self.index, probability=self.sbx_probability
+        )
         return torch.where(chance(self.sbx_share, random, len(brood)).unsqueeze(1), by_sbx, by_de)

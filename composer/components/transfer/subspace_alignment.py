@@ -41,9 +41,8 @@ class SubspaceAlignment(Checked, Operator):
 
         def extremes(source: Tensor, receiver: Tensor) -> Tensor:
             mapped = projected[source] @ projector[receiver]
-            return torch.stack(
-                mapped.where(state.alive[source].unsqueeze(2), mapped[:, :1]).flatten(1).aminmax(dim=1), 1
-            )
+            living = mapped if state.living is None else mapped.where(state.alive[source].unsqueeze(2), mapped[:, :1])
+            return torch.stack([living.amin((1, 2)), living.amax((1, 2))], 1)
 
         pairs, pair = (brood.source * space.groups + brood.group).unique(return_inverse=True)
         cost = space.genes * (space.genes + state.places)
@@ -51,9 +50,8 @@ class SubspaceAlignment(Checked, Operator):
 
         def aligned(number: int) -> Genes:
             mate = multiply_by_label(brood.whole().mate_genes(state, number), projector, brood.source)
-            return ((multiply_by_label(mate, projector, brood.group) - least) / (largest - least)).nan_to_num_(
-                0.5, 1, 0
-            )
+            mate = multiply_by_label(mate, projector, brood.group)
+            return ((mate - least) / (largest - least)).nan_to_num_(0.5, 1, 0)
 
         donors = torch.stack([aligned(number) for number in range(self.mates)], 1)
         return self.inner.breed(state, brood.replace(donors=donors), random)

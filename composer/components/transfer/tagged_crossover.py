@@ -5,7 +5,7 @@ from torch import Generator
 
 from composer.components.parameters import Checked, Count, NonNegative
 from composer.engine import Brood, Operator, Outcome, State
-from composer.kernels.crossover import sbx_steps
+from composer.kernels.crossover import sbx
 from composer.kernels.indexing import best_row_by, blend, indices, padded, true_indices
 from composer.kernels.sampling import below, chance, gene_coins, uniform_like
 from composer.kernels.shapes import Genes
@@ -55,7 +55,7 @@ class TaggedCrossover(Checked, Operator):
                 return a**0.2 * b**0.8
             case "blend":
                 return a.lerp(b, 1.6 * uniform_like(a, random) - 0.3)
-        return a.lerp(b, sbx_steps(random, rows, genes, index=self.index, gene_rate=0.5, exchange=True).to(a.dtype))
+        return sbx(a, b, random, index=self.index, gene_rate=0.5, exchange=True)
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
         space, used, gain = state.space, self.used[: len(brood)], outcome.gain

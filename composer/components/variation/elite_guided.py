@@ -4,7 +4,7 @@ from torch import Generator
 
 from composer.components.parameters import Checked, NonNegative
 from composer.engine import Brood, Operator, State
-from composer.kernels.crossover import near
+from composer.kernels.crossover import sbx
 from composer.kernels.shapes import Genes
 
 
@@ -21,4 +21,4 @@ class EliteGuided(Checked, Operator):
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
         elite = brood.read(state.members, state.random_elite(brood.source, random))
-        return near(elite, brood.parent_genes(state), self.index, random)
+        return sbx(elite, brood.parent_genes(state), random, index=self.index)

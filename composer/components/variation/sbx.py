@@ -5,8 +5,7 @@ from torch import Generator
 
 from composer.components.parameters import Checked, NonNegative, Rate
 from composer.engine import Brood, Operator, State
-from composer.kernels.crossover import sbx_steps
-from composer.kernels.sampling import chance
+from composer.kernels.crossover import sbx
 from composer.kernels.shapes import Genes
 
 
@@ -27,14 +26,13 @@ class SimulatedBinaryCrossover(Checked, Operator):
     mates = 1
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
-        parent, mate = brood.parent_genes(state), brood.mate_genes(state)
-        rows, genes = parent.shape
-        steps = sbx_steps(random, rows, genes, index=self.index, gene_rate=self.gene_rate, exchange=self.exchange)
-        if self.side == "mate":
-            steps.neg_().add_(1)
-        if self.side == "either":
-            flip = chance(0.5, random, rows).to(steps.dtype).unsqueeze(1)
-            steps.mul_(1 - 2 * flip).add_(flip)
-        if self.probability < 1:
-            steps.mul_(chance(self.probability, random, rows).to(steps.dtype).unsqueeze(1))
-        return parent.lerp_(mate, steps.to(parent.dtype))
+        return sbx(
+            brood.parent_genes(state),
+            brood.mate_genes(state),
+            random,
+            index=self.index,
+            probability=self.probability,
+            gene_rate=self.gene_rate,
+            exchange=self.exchange,
+            other_side={"parent": 0.0, "either": 0.5, "mate": 1.0}[self.side],
+        )

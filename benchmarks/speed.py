@@ -1,0 +1,112 @@
+"""Time composer beside its peers, on one thread, and print Markdown tables. Use a quiet machine."""
+
+import argparse
+import os
+from collections.abc import Callable
+from statistics import geometric_mean, median
+
+os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"))
+
+import torch
+
+from benchmarks.jobs import jobs
+from benchmarks.scaling import scaling
+from benchmarks.timing import Case, Timing, ours, peer, row, table
+from benchmarks.waits import waits_per_step
+
+PYMOO = "pymoo NSGA-II"
+CIHS = Case("cec17", "CIHS", 20_000)
+TEN_TASKS = Case("cec17_10task", "P1", 5_000)
+PAPERS = ["mmtea_dts", "ct_emt_moes", "emt_pd", "momfia", "sm_mfea_das"]
+SINGLE_OBJECTIVE = ["ga", "mfea", "mfea_ii", "matga", "sbga", "ebs_ga"]
+MULTI_OBJECTIVE = ["moead", "nsga3", "nnia", "mo_mfea_ii", "mfea_akt", "matde", "mtea_ad", "mo_mfea_sade"]
+MULTI_OBJECTIVE += ["emt_et", "mtea_d_dn", "emt_egt"]
+HEADER = ["algo", "problem", "µs", "quality", "peer", "its µs", "its quality", "times faster"]
+
+
+class Bench:
+    def __init__(self, rounds: int, device: str) -> None:
+        self.rounds, self.device = rounds, device
+
+    def duel(self, algo: str, case: Case, rival: str = PYMOO, runs: int = 30) -> tuple[float, float]:
+        """Time both in turn, several times, and print the medians."""
+        mine, theirs = [], []
+        for seed in range(self.rounds):
+            theirs.append(peer(rival, case, seed))
+            sizes = {"runs": runs, "budget": case.budget, "pop_size": case.pop_size}
+            mine.append(ours(algo, case.loaded, **sizes, seed=seed, device=self.device))
+            if case == TEN_TASKS:  # its objectives are costly, and the peer is not charged for them either
+                mine[-1].micros -= mine[-1].in_objectives
+        ratio = median(other.micros / own.micros for own, other in zip(mine, theirs, strict=True))
+        row([f"`{algo}`", case.problem, *_summary(mine), rival, *_summary(theirs), f"**{ratio:.1f}**"])
+        return median(own.micros for own in mine), median(other.micros for other in theirs)
+
+    def main(self) -> None:
+        table("The main job", HEADER)
+        times = [self.duel("mmtea_dts", Case("cplx", f"CPLX{number}", 50_000)) for number in range(1, 11)]
+        mine, theirs = (sum(column) / len(times) for column in zip(*times, strict=True))
+        row(["`mmtea_dts`", "all ten", f"{mine:.2f}", "", PYMOO, f"{theirs:.2f}", "", f"**{theirs / mine:.1f}**"])
+
+    def peers(self) -> None:
+        table("The same algorithm in other libraries", HEADER)
+        self.duel("nsga2", CIHS)
+        self.duel("nsga2", CIHS, "EvoX NSGA-II, compiled")
+        self.duel("mo_mfea", CIHS, "DDMTOLab MO-MFEA")
+        self.duel("emt_pd", CIHS, "DDMTOLab EMT-PD")
+
+    def papers(self) -> None:
+        table("The papers and medley", HEADER)
+        for algo in [*PAPERS, "medley"]:
+            self.duel(algo, _home(algo))
+
+    def single(self) -> None:
+        table("A single run", HEADER)
+        for algo in ["nsga2", *PAPERS]:
+            self.duel(algo, _home(algo), runs=1)
+
+    def baselines(self) -> None:
+        table("The baselines", HEADER)
+        for algo in MULTI_OBJECTIVE + SINGLE_OBJECTIVE:
+            self.duel(algo, _home(algo))
+
+    def scaling(self) -> None:
+        scaling(["nsga2", *PAPERS], self.rounds, self.device)
+
+    def waits(self) -> None:
+        table("Waits for the device in a step", ["algo", "waits"])
+        for algo in PAPERS:
+            row([f"`{algo}`", f"{waits_per_step(algo, _home(algo).loaded):.1f}"])
+
+
+def _home(algo: str) -> Case:
+    return TEN_TASKS if algo in [*SINGLE_OBJECTIVE, "sm_mfea_das"] else CIHS
+
+
+def _summary(timings: list[Timing]) -> tuple[str, str]:
+    """The median time, and the median of the quality's geometric mean over the tasks."""
+    quality = median(geometric_mean(max(value, 1e-300) for value in timing.quality) for timing in timings)
+    return f"{median(timing.micros for timing in timings):.2f}", f"{quality:.1e}"
+
+
+def main() -> None:
+    names = ["main", "peers", "papers", "single", "baselines", "scaling", "waits", "jobs"]
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(names)}; all by default")
+    parser.add_argument("--rounds", type=int, default=3, help="timings of each pair, of which the median counts")
+    parser.add_argument("--device", choices=["cpu", "cuda"], default="cpu", help="ours; the peers stay on the CPU")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(names):
+        parser.error(f"unknown section {', '.join(sorted(unknown))}; choose from {', '.join(names)}")
+    if arguments.rounds < 1:
+        parser.error("--rounds must be at least 1")
+    if arguments.device == "cuda" and not torch.cuda.is_available():
+        parser.error("--device cuda: torch finds no GPU")
+    torch.set_num_threads(1)
+    bench = Bench(arguments.rounds, arguments.device)
+    for name in arguments.sections or names:
+        section: Callable[[], None] = jobs if name == "jobs" else getattr(bench, name)
+        section()
+
+
+if __name__ == "__main__":
+    main()

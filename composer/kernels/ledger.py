@@ -1,0 +1,30 @@
+"""What the engine does with every child in every step: scale it, note its costs, and count it."""
+
+import torch
+from jaxtyping import Int
+from torch import Tensor
+
+from composer.kernels.routes import has_loop
+from composer.kernels.shapes import Genes, Objectives, PerGene, PerObjective, RowIndex, RowMask
+
+
+@has_loop
+def place_in_box(x: Genes, rows: RowIndex, group: RowIndex, lower: PerGene, upper: PerGene) -> Genes:
+    """The given rows of the unit cube, moved into their groups' bounds. The walls map exactly."""
+    group = group.index_select(0, rows)
+    return lower.index_select(0, group).lerp_(upper.index_select(0, group), x.index_select(0, rows))
+
+
+@has_loop
+def lower_ideal(ideal: PerObjective, f: Objectives, group: RowIndex) -> PerObjective:
+    return ideal.scatter_reduce(0, group.unsqueeze(1).expand_as(f), f, "amin")
+
+
+@has_loop
+def add_to_tally(
+    tally: Int[Tensor, "groups tasks 2"], group: RowIndex, source: RowIndex, accepted: RowMask, paid: RowIndex
+) -> Tensor:
+    """Count the paid rows, in place, by group, source task, and whether they were accepted."""
+    tasks = tally.shape[1]
+    cell = ((group * tasks + source % tasks) * 2 + accepted).index_select(0, paid)
+    return tally.view(-1).scatter_add_(0, cell, torch.ones_like(cell)).view_as(tally)

@@ -1,0 +1,80 @@
+import numpy as np
+from numpy import ndarray
+
+from composer.kernels.loops import loop
+from composer.kernels.loops.sampling import without_replacement
+
+
+@loop
+def mates_and_pools(
+    draws: ndarray, parent: ndarray, source: ndarray, transfers: ndarray, neighbours: ndarray, places: int, local: float
+) -> tuple[ndarray, ndarray]:
+    mates = np.empty((len(draws), draws.shape[1] - 1), np.int64)
+    pool = np.empty((len(draws), places), np.bool_)
+    for row in range(len(draws)):
+        stays = draws[row, -1] < local and not transfers[row]
+        pool[row] = not stays
+        without_replacement(draws[row, :-1], neighbours.shape[1] if stays else places, mates[row])
+        if stays:
+            near = neighbours[parent[row] % len(neighbours)]
+            for place in near:
+                pool[row, place] = True
+            for turn in range(mates.shape[1]):
+                mates[row, turn] = near[mates[row, turn]]
+        for turn in range(mates.shape[1]):
+            mates[row, turn] += source[row] * places
+    return mates, pool
+
+
+@loop
+def replace_holders(
+    f: ndarray,
+    ideal: ndarray,
+    scale: ndarray,
+    weights: ndarray,
+    child_f: ndarray,
+    group: ndarray,
+    pool: ndarray,
+    draws: ndarray,
+) -> tuple[ndarray, ndarray, ndarray, ndarray]:
+    groups, places, objectives = f.shape
+    tasks = len(weights)
+    held = np.zeros((groups, places), f.dtype)
+    for own in range(groups):
+        for objective in range(objectives):
+            weight, zero, unit = weights[own % tasks, objective], ideal[own, objective], scale[own, objective]
+            for place in range(places):
+                held[own, place] = max(held[own, place], weight[place] * ((f[own, place, objective] - zero) / unit))
+
+    least, origin = held.copy(), np.arange(groups * places).reshape(groups, places)
+    gain = np.zeros(len(group), f.dtype)
+    cost, beaten, nth = np.empty(places, f.dtype), np.empty(places + 1, np.int64), np.empty(draws.shape[1], np.int64)
+    for row, own in enumerate(group):
+        cost[:] = 0
+        for objective in range(objectives):
+            weight = weights[own % tasks, objective]
+            distance = (child_f[row, objective] - ideal[own, objective]) / scale[own, objective]
+            for place in range(places):
+                cost[place] = max(cost[place], weight[place] * distance)
+        count = 0
+        for place in range(places):
+            count += (cost[place] < held[own, place]) & pool[row, place]
+        if count == 0:
+            continue
+        count = 0
+        for place in range(places):
+            beaten[count] = place
+            count += (cost[place] < held[own, place]) & pool[row, place]
+        without_replacement(draws[row], count, nth)
+        for turn in range(min(count, len(nth)) if len(nth) else count):
+            place = beaten[nth[turn] if len(nth) else turn]
+            gain[row] = max(gain[row], 1 - cost[place] / held[own, place])
+            if cost[place] <= least[own, place]:
+                least[own, place], origin[own, place] = cost[place], groups * places + row
+
+    improvement = np.zeros_like(held)
+    for own in range(groups):
+        for place in range(places):
+            if least[own, place] < held[own, place]:
+                improvement[own, place] = 1 - least[own, place] / held[own, place]
+    return origin, gain, improvement, least

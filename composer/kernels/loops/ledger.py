@@ -1,0 +1,31 @@
+import numpy as np
+from numpy import ndarray
+
+from composer.kernels.loops import loop
+
+
+@loop
+def place_in_box(x: ndarray, rows: ndarray, group: ndarray, lower: ndarray, upper: ndarray) -> ndarray:
+    placed = np.empty((len(rows), x.shape[1]), x.dtype)
+    for at, row in enumerate(rows):
+        own = group[row]
+        for gene in range(x.shape[1]):
+            share, low, high = x[row, gene], lower[own, gene], upper[own, gene]
+            placed[at, gene] = low + share * (high - low) if share < 0.5 else high - (1 - share) * (high - low)
+    return placed
+
+
+@loop
+def lower_ideal(ideal: ndarray, f: ndarray, group: ndarray) -> ndarray:
+    lowered = ideal.copy()
+    for row, own in enumerate(group):
+        for objective in range(f.shape[1]):
+            lowered[own, objective] = min(lowered[own, objective], f[row, objective])
+    return lowered
+
+
+@loop
+def add_to_tally(tally: ndarray, group: ndarray, source: ndarray, accepted: ndarray, paid: ndarray) -> ndarray:
+    for row in paid:
+        tally[group[row], source[row] % tally.shape[1], np.int64(accepted[row])] += 1
+    return tally
