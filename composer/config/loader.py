@@ -80,6 +80,15 @@ def search_path(folders: Sequence[str]) -> ConfigSearchPathImpl:
     return path
 
 
+class _Loader(ConfigLoaderImpl):
+    """Hydra would hold our `config.yaml` to a schema that the caller's own app has stored under the name `config`."""
+
+    def _load_single_config(self, default: Any, repo: Any) -> Any:
+        if not default.config_path.startswith("hydra/"):
+            repo.load_config(config_path=default.config_path).is_schema_source = True
+        return super()._load_single_config(default, repo)
+
+
 @contextmanager
 def _version_base() -> Iterator[None]:
     base = version.VersionBase.instance()
@@ -99,7 +108,7 @@ def compose(overrides: Sequence[str] = (), folders: tuple[str, ...] = ()) -> Com
 
 def _compose(overrides: tuple[str, ...], folders: tuple[str, ...] = ()) -> Composed:
     with plain_errors(), _version_base():
-        loader = ConfigLoaderImpl(search_path(folders))
+        loader = _Loader(search_path(folders))
         config = loader.load_configuration("config", list(overrides), RunMode.RUN, from_shell=False)
     return Composed.from_hydra(config, config.hydra, folders)
 

@@ -27,17 +27,28 @@ def run_block(job: Job, work: Work, index: int, store: Store | None, report: Cal
                 # Between ask and tell the search is whole, so everything that it has paid for can be kept.
                 if path:
                     with suppress(OSError):
-                        write_checkpoint(path, block.state_dict())
+                        _checkpoint(block, path)
                 raise
             block.tell(f, violation)
             report(block.spent)
             if path and time.monotonic() - saved >= job.settings.checkpoint_seconds:
-                write_checkpoint(path, block.state_dict())
+                path = path if _checkpoint(block, path) else None
                 saved = time.monotonic()
         output = block.output()
     if store:
         store.write_block(work.problem.name, index, output)
     return output
+
+
+def _checkpoint(block: Block, path: Path) -> bool:
+    """False if a user's component holds something that no checkpoint can, which is no reason to stop a job."""
+    try:
+        state = block.state_dict()
+    except ValueError as error:
+        warn(f"this block goes on without checkpoints: {error}")
+        return False
+    write_checkpoint(path, state)
+    return True
 
 
 def _restored(job: Job, work: Work, index: int, path: Path | None) -> Block:

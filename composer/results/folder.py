@@ -47,8 +47,9 @@ class Folder:
         """`scores.csv` as a table. Tasks and runs count from 1."""
         import pandas as pd
 
-        types = dict.fromkeys(SCORE_COLUMNS, "str") | {"task": "int64", "run": "int64", "value": "float64"}
-        return pd.read_csv(self.scores_path, dtype=types, keep_default_na=False, float_precision="round_trip")
+        table = pd.read_csv(self.scores_path, dtype=str, keep_default_na=False)
+        # Python's own parser gives back every digit, which pandas' does only in some releases.
+        return table.astype({"task": "int64", "run": "int64"}).assign(value=[float(text) for text in table["value"]])
 
     def write_manifest(self, manifest: Manifest) -> None:
         manifest.write(self.manifest_path)

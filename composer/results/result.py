@@ -141,4 +141,4 @@ class Result:
         return figure
 
     def __repr__(self) -> str:
-        return f"<Result of {self.algorithm} on {self.problem}: {len(self.tasks)} tasks, {self.runs} runs>"
+        return f"Result({self.algorithm!r}, problem={self.problem!r}, tasks={len(self.tasks)}, runs={self.runs})"

@@ -1,0 +1,57 @@
+import pytest
+
+from composer.config import SLOTS, compose, compose_algorithm, read_settings
+from composer.config.folders import CONF
+from composer.config.label import make_label
+
+
+def labelled(overrides):
+    composed = compose(overrides.split())
+    settings = read_settings(composed)
+    return make_label(composed, settings), settings
+
+
+@pytest.mark.parametrize(
+    ("overrides", "label"),
+    [
+        ("", "mmtea_dts"),
+        ("selection=clonal transfer=hct source=kl_das", "mmtea_dts source=kl_das transfer=hct selection=clonal"),
+        ("algo=mo_mfea source=rmp source.rate=0.3 transfer_enabled=true budget=500", "mo_mfea"),
+        ("algo=mo_mfea source.rate=1.0", "mo_mfea source.rate=1"),
+        ("source=rmp source.rate=0.5", "mmtea_dts source=rmp source.rate=0.5"),
+        ("source=kl_das source@source.inner=rmp", "mmtea_dts source=kl_das source.inner=rmp"),
+        (
+            "algo=sm_mfea_das source@source.inner=rmp source.inner.rate=0.5",
+            "sm_mfea_das source.inner=rmp source.inner.rate=0.5",
+        ),
+        ("control=no_transfer", "mmtea_dts transfer_enabled=false"),
+        ("own_source=true", "mmtea_dts own_source=true"),
+        ("algo=mmtea_dts_no_kt transfer_enabled=false", "mmtea_dts_no_kt"),
+        ("algo=mmtea_dts_no_kt transfer_enabled=true", "mmtea_dts_no_kt transfer_enabled=true"),
+        ("algo=mo_mfea +chance=0.5 source.rate=${chance}", "mo_mfea source.rate=0.5"),
+    ],
+)
+def test_the_label_is_the_algo_and_what_differs_from_it(overrides, label):
+    assert labelled(overrides)[0].full == label
+
+
+def test_a_variant_shows_in_the_suites_label_and_a_control_is_left_out_of_the_base_label():
+    label, settings = labelled("suite=cec17 control=shifted_no_transfer suite.rescale=true suite.declare_ideal=false")
+    assert (label.full, label.base) == ("mmtea_dts transfer_enabled=false", "mmtea_dts")
+    assert settings.suite.label == "cec17 shift=1 declare_ideal=false rescale=true"
+
+
+def test_the_command_line_wins_over_a_control():
+    assert labelled("suite.shift=7 control=shifted")[1].suite.shift == 7
+
+
+def test_no_preset_holds_a_parameter_that_would_linger_after_a_swap():
+    import yaml
+
+    for path in (CONF / "algo").glob("*.yaml"):
+        assert not set(SLOTS) & set(yaml.safe_load(path.read_text())), path.name
+
+
+def test_an_algorithm_is_composed_from_a_name_and_overrides():
+    first, second = (compose_algorithm("mo_mfea", ["source.rate=0.7"]) for _ in range(2))
+    assert first.source.rate == 0.7 and first.source is not second.source
