@@ -9,7 +9,7 @@ from jaxtyping import Bool, Float, Int
 from torch import Tensor
 
 from composer.engine.state import State
-from composer.kernels.indexing import indices, turn_within
+from composer.kernels.indexing import fill_gaps, indices, turn_within
 from composer.kernels.shapes import Genes, RowIndex, RowMask
 
 ATTEMPTS = 4  # on one gene of a sweep
@@ -139,4 +139,4 @@ class Brood:
         if self.donors is None or number >= self.donors.shape[1]:
             return genes
         donor = self.narrow(self.donors[:, number])
-        return torch.where(donor[:, :1].isnan(), genes, donor)
+        return fill_gaps(donor, genes)

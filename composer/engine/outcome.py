@@ -44,6 +44,8 @@ class Survivors:
     """How many of each group's first places are filled, if not all."""
     improvement: PlaceValues | None = None
     """How much each place improved, if that is not the gain of the child that took it."""
+    in_place: bool = False
+    """A promise that no member changes place, so that the children can simply be written over the losers."""
 
 
 class Outcome:
@@ -53,7 +55,10 @@ class Outcome:
         self, before: State, parents: RowIndex, children: Children, survivors: Survivors, rows: RowIndex | None = None
     ) -> None:
         self.before = before
-        """The state in which the children were bred. A brood's parents and mates are its members."""
+        """The state in which the children were bred. A brood's parents and mates are its members.
+
+        Its genes may have been overwritten since; its costs have not.
+        """
         self._parents, self._children, self._survivors, self._rows = parents, children, survivors, rows
         self._members = before.members.shape[0]
 

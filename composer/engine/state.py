@@ -31,7 +31,7 @@ class State:
 
     space: Space
     x: GroupGenes
-    """Genes in the unit cube."""
+    """Genes in the unit cube. Later steps may write over them, so keep a copy of what you want to remember."""
     f: GroupObjectives
     """Costs to minimise: a feasible member's objectives, and huge numbers that rise with the violation otherwise."""
     living: GroupCounts | None = None

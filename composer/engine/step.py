@@ -10,7 +10,7 @@ from composer.engine.outcome import Children, Outcome, Survivors
 from composer.engine.slots import Algorithm, Component, Operator
 from composer.engine.state import State
 from composer.kernels import costs
-from composer.kernels.indexing import blend, indices, invert, rows_by_label, take_from_both
+from composer.kernels.indexing import blend, indices, invert, overwrite, rows_by_label, take_from_both
 from composer.kernels.shapes import Genes, RowIndex
 
 _VARIATION, _TRANSFER, _COPY = range(3)
@@ -73,7 +73,10 @@ def conclude(
 
 def settle(state: State, survivors: Survivors, children: Children) -> State:
     """The state in which the survivors have taken their places."""
-    x = take_from_both(state.members, children.x, survivors.origin)
+    if survivors.in_place:
+        x = overwrite(state.members, children.x, survivors.origin.flatten()).view_as(state.x)
+    else:
+        x = take_from_both(state.members, children.x, survivors.origin)
     f = take_from_both(state.f.flatten(0, 1), children.f, survivors.origin)
     if survivors.living is not None:
         vacant = indices(f.shape[1], f) >= survivors.living.unsqueeze(1)
@@ -103,7 +106,7 @@ def _breed(
     if rows.shape[0] == 0:
         return None
     if rows.shape[0] < len(brood):
-        brood = brood.replace(pool=None, gene_mask=brood.gene_mask if masked else None).take(rows)
+        brood = brood.replace(pool=None, breeders=None, gene_mask=brood.gene_mask if masked else None).take(rows)
     x = _checked(operator, operator.breed(state, brood, random), state, brood)
     if masked and brood.gene_mask is not None:
         return blend(brood.narrow(brood.gene_mask), x, brood.parent_genes(state))

@@ -8,7 +8,7 @@ from torch import Generator, Tensor
 from composer.kernels.indexing import lookup
 from composer.kernels.routes import has_loop
 from composer.kernels.sampling import LEVELS, levels, uniform
-from composer.kernels.shapes import Genes
+from composer.kernels.shapes import Genes, RowValues
 
 
 @lru_cache(maxsize=32)
@@ -52,23 +52,23 @@ def cross_by_table(a: Genes, b: Genes, draws: Tensor, steps: Tensor, crossed: in
     return torch.where(draws[:, genes, None] < crossed, start + lookup(steps, draws[:, :genes]) * (goal - start), a)
 
 
-def bounded_sbx(a: Genes, b: Genes, random: Generator, *, index: float, probability: float) -> Genes:
+def bounded_sbx(a: Genes, b: Genes, random: Generator, *, index: float, probability: RowValues) -> Genes:
     """jMetal's SBX: half of the genes are those of `b`, and the rest are crossed with a spread that ends at the walls.
 
-    A row is crossed with `probability`, and else copies `a`.
+    A row is crossed with its `probability`, and else copies `a`.
     """
     draws = uniform(random, a.shape[0], a.shape[1] + 1, dtype=torch.float32)
-    return cross_within_walls(a, b, draws, float(index), float(probability))
+    return cross_within_walls(a, b, draws, float(index), probability.float())
 
 
 @has_loop
-def cross_within_walls(a: Genes, b: Genes, draws: Tensor, index: float, probability: float) -> Genes:
+def cross_within_walls(a: Genes, b: Genes, draws: Tensor, index: float, probability: RowValues) -> Genes:
     draw = 4 * draws[:, :-1].to(a.dtype) - 1  # its sign is the side, and from 1 up the gene is not crossed
     middle, half, side = (a + b) / 2, (a - b).abs() / 2, draw.sign()
     reach = draw.abs() * (2 - (half / (0.5 + side * (0.5 - middle))).clamp(max=1) ** (index + 1))
     spread = torch.where(reach <= 1, reach, 1 / (2 - reach)) ** (1 / (index + 1))
     child = torch.where((draw >= 1) | (half == 0), b, middle + side * half * spread)
-    return torch.where(draws[:, -1:].double() < probability, child, a)
+    return torch.where(draws[:, -1:] < probability.unsqueeze(1), child, a)
 
 
 def binomial(offered: Genes, parent: Genes, rate: float | Tensor, random: Generator) -> Genes:

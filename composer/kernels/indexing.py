@@ -135,3 +135,15 @@ def positive_median(values: Tensor) -> Tensor:
 def nth_least(values: Tensor, nth: int) -> Tensor:
     """The value that would stand at `nth`, from 0, if the last dimension were sorted."""
     return values.kthvalue(nth + 1).values
+
+
+@has_loop
+def overwrite(first: Tensor, second: Tensor, index: Tensor) -> Tensor:
+    """`take_from_both` where the rows of `first` stay where they are. The CPU route writes into `first`."""
+    return lookup(torch.cat([first, second]), index)
+
+
+@has_loop
+def fill_gaps(given: Genes, otherwise: Genes) -> Genes:
+    """The rows of `given`, except that those which start with NaN come from `otherwise`."""
+    return torch.where(given[:, :1].isnan(), otherwise, given)

@@ -35,7 +35,7 @@ class ExtensionDistance(Selection):
         if size < state.places:
             f = take_from_both(state.f.flatten(0, 1), children.f, origin)
             origin = origin.gather(1, fitness_order(f)[:, :size])
-        return Survivors(origin=origin, gain=gain)
+        return Survivors(origin=origin, gain=gain, in_place=size == state.places)
 
     def _child_is_better(self, state: State, parent: RowIndex, parent_f: Objectives, child_f: Objectives) -> Tensor:
         """Fewer of the other members dominate it (Dom), or as many and its extension distance (MED) is larger."""

@@ -43,7 +43,7 @@ class Decomposition(Checked, Selection):
         if size < state.places:
             kept = self._heirs(state, cost, size)
             origin, improvement = origin.gather(1, kept), improvement.gather(1, kept)
-        return Survivors(origin=origin, gain=gain, improvement=improvement)
+        return Survivors(origin=origin, gain=gain, improvement=improvement, in_place=size == state.places)
 
     def _heirs(self, state: State, cost: Tensor, size: int) -> PlaceIndex:
         """Who holds each of fewer subproblems: the holder of the nearest old one, or with one objective the best."""

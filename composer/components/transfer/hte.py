@@ -26,7 +26,7 @@ class HybridTransfer(Checked, Operator):
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
         donor, first, second = (brood.mate_genes(state, number) for number in range(3))
         by_de = binomial(donor.add(first - second, alpha=self.weight), donor, self.crossover, random)
-        by_sbx = bounded_sbx(
-            first, brood.parent_genes(state), random, index=self.index, probability=self.sbx_probability
-        )
-        return torch.where(chance(self.sbx_share, random, len(brood)).unsqueeze(1), by_sbx, by_de)
+        by_sbx = chance(self.sbx_share, random, len(brood))
+        # A row that is not crossed keeps its first argument, which for the DE children is the finished child.
+        start, probability = torch.where(by_sbx.unsqueeze(1), first, by_de), by_sbx * self.sbx_probability
+        return bounded_sbx(start, brood.parent_genes(state), random, index=self.index, probability=probability)

@@ -19,11 +19,11 @@ def cross_by_table(a: ndarray, b: ndarray, draws: ndarray, steps: ndarray, cross
 
 
 @loop
-def cross_within_walls(a: ndarray, b: ndarray, draws: ndarray, index: float, probability: float) -> ndarray:
+def cross_within_walls(a: ndarray, b: ndarray, draws: ndarray, index: float, probability: ndarray) -> ndarray:
     rows, genes = a.shape
     child = a.copy()
     for row in range(rows):
-        if draws[row, genes] >= probability:
+        if draws[row, genes] >= probability[row]:
             continue
         for gene in range(genes):
             draw = 4 * draws[row, gene] - 1

@@ -115,3 +115,26 @@ def highest(values: ndarray, count: int) -> ndarray:
 
 def nth_least(values: ndarray, nth: int) -> ndarray:
     return np.partition(values, nth)[..., nth]
+
+
+@loop
+def overwrite(first: ndarray, second: ndarray, index: ndarray) -> ndarray:
+    if len(index) != len(first):
+        raise IndexError("survivors that keep their places must fill all of them")
+    for row, at in enumerate(index):
+        if at != row:
+            if not len(first) <= at < len(first) + len(second):
+                raise IndexError("a survivor is neither in its old place nor a child")
+            for column in range(first.shape[1]):
+                first[row, column] = second[at - len(first), column]
+    return first
+
+
+@loop
+def fill_gaps(given: ndarray, otherwise: ndarray) -> ndarray:
+    filled = otherwise.copy()
+    for row in range(len(given)):
+        if not np.isnan(given[row, 0]):
+            for column in range(given.shape[1]):
+                filled[row, column] = given[row, column]
+    return filled
