@@ -3,8 +3,12 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
+import torch
+
+from composer.config.components import targets
 from composer.jobs.block import Block, BlockOutput
 from composer.jobs.checkpoint import read_checkpoint, write_checkpoint
 from composer.jobs.errors import one_line, warn
@@ -38,6 +42,25 @@ def run_block(job: Job, work: Work, index: int, store: Store | None, report: Cal
     if store:
         store.write_block(work.problem.name, index, output)
     return output
+
+
+def rehearse(job: Job) -> None:
+    """Take a few steps on made-up values, so that forked workers inherit the compiled kernels.
+
+    Each worker of each job would otherwise spend a second loading them. No objective or user's component is called.
+    """
+    nodes = list(job.settings.components.values())
+    if not all(isinstance(node, dict) for node in nodes) or not all(t.startswith("composer.") for t in targets(nodes)):
+        return
+    work = replace(job.works[0], runs=1, pop_size=10, budget=40, initial=None)
+    n_obj = work.shape[3]
+    real = torch.tensor([[objective < task.n_obj for objective in range(n_obj)] for task in work.problem.tasks])
+    with one_thread():
+        search = Block(job, work, 0).search
+        while not search.done:
+            x, counts = search.ask()
+            f = (x.sum(dim=1, keepdim=True) + torch.arange(n_obj, device=x.device)).cos() + 1
+            search.tell(f * real.repeat_interleave(torch.tensor(counts), dim=0))
 
 
 def _checkpoint(block: Block, path: Path) -> bool:

@@ -14,7 +14,7 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from composer.jobs.advance import run_block
+from composer.jobs.advance import rehearse, run_block
 from composer.jobs.block import BlockOutput
 from composer.jobs.errors import WorkerDied, WorkerTraceback, explain, one_line, terminate
 from composer.jobs.plan import Job
@@ -40,6 +40,8 @@ def start_workers(job: Job, units: Sequence[Unit], store: Store | None) -> Itera
         return
     context: Any = multiprocessing.get_context(START_METHOD)
     taken, spent = context.Value("q", 0), context.RawArray("q", len(units))
+    if START_METHOD == "fork":
+        rehearse(job)
     parcel = job if START_METHOD == "fork" else _Parcel(job)
     workers: dict[Connection, Any] = {}
     try:

@@ -54,7 +54,8 @@ def open_in_mlflow(tracking: dict[str, str]) -> list[str]:
         server = re.sub("://[^/]*@", "://", uri).rstrip("/")
     else:
         server = "http://127.0.0.1:5000"
-        lines.append(f"MLflow:   {python_command()} -m mlflow ui --backend-store-uri {shlex.quote(uri)}")
+        quiet = "MLFLOW_DISABLE_TELEMETRY=true " if os.name == "posix" else ""
+        lines.append(f"MLflow:   {quiet}{python_command()} -m mlflow ui --backend-store-uri {shlex.quote(uri)}")
     # Without `workflowType` an experiment opens on a page that shows no runs.
     runs = f"{server}/#/experiments/{tracking['experiment_id']}/runs"
     return [

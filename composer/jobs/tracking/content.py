@@ -17,7 +17,7 @@ MOST_PANELS = 40
 
 def params(manifest: Manifest) -> dict[str, str]:
     """The six choices and their settings, and the protocol."""
-    values: dict[str, Any] = {"algo": manifest.algo, "label": manifest.label, **manifest.slots}
+    values: dict[str, Any] = {"algo": manifest.algo, **manifest.slots}
     for slot in manifest.slots:
         values |= dict(_settings(slot, manifest.config[slot]))
     values |= {"suite": manifest.suite, "problems": list(manifest.problems), "dtype": manifest.config["dtype"]}
