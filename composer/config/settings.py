@@ -78,6 +78,9 @@ class Settings:
 def read_settings(composed: Composed) -> Settings:
     """Check everything that can be checked without the components and the problems."""
     config = {key: value for key, value in composed.resolved().items() if key in _KEYS or not composed.refers_to(key)}
+    for group in ("algo", "control", "experiment"):
+        if group in config and composed.choices.get(group):
+            raise ValueError(f"{group}/{composed.choices[group]}.yaml must begin with the line `# @package _global_`")
     values.section("", config, _KEYS, required=_KEYS)
     for slot in SLOTS:
         if not isinstance(config[slot], dict) or "_target_" not in config[slot]:

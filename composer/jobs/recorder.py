@@ -48,6 +48,8 @@ class Recorder:
         reached, now = self.arrays["reached"], np.searchsorted(self.thresholds, spent, side="right")
         tasks, members, _, n_obj = self.work.shape
         f, usable = search.objectives()
+        if not reached.any():
+            self._note_first_values(f)
         due = now > reached
         # A long step may pass several points, which then share its population.
         for point in range(reached[due].min(), now[due].max()):
@@ -69,10 +71,13 @@ class Recorder:
                 scores = metrics.score(task, f, ~np.isnan(f[..., 0]), names, reference_point=plan.reference_point)
                 for name in names:
                     self.arrays[f"history.{name}"][:, point, index] = scores[name]
+            if plan.hv_waits and "hv" in plan.followed:  # until all blocks have ended, and its point can be chosen
+                self.arrays[f"kept.{index}"][:, point] = f
+
+    def _note_first_values(self, f: np.ndarray) -> None:
+        """Each run's range of objectives before any search, feasible or not, from which `hv` gets its point."""
+        for index, (task, plan) in enumerate(zip(self.work.problem.tasks, self.work.scoring, strict=True)):
             if plan.hv_waits:
-                # Keep what `hv` needs until all blocks have ended and its reference point can be chosen.
-                span = self.arrays[f"span.{index}"]
-                first = np.isnan(span[:, 0, 0])
-                span[first] = np.stack([np.fmin.reduce(f[first], axis=1), np.fmax.reduce(f[first], axis=1)], axis=1)
-                if "hv" in plan.followed:
-                    self.arrays[f"kept.{index}"][:, point] = f
+                values = f[:, index, :, : task.n_obj]
+                values = np.where(np.isfinite(values).all(axis=2, keepdims=True), values, np.nan)
+                self.arrays[f"span.{index}"][:] = np.stack([np.fmin.reduce(values, 1), np.fmax.reduce(values, 1)], 1)

@@ -148,6 +148,10 @@ def test_an_unknown_front_is_scored_by_hypervolume_from_a_point_that_no_algorith
     np.testing.assert_array_equal(first.history.scores["hv"][:, -1], first.scores["hv"])
     assert (first.history.scores["hv"][:, 0] < first.scores["hv"]).all()
 
+    rarely_feasible = two_spheres(constraints=lambda x: np.abs(x).max(axis=1) - 0.3)
+    constrained = composer.minimize(rarely_feasible, algo="nsga2", runs=3, **SMALL)
+    np.testing.assert_array_equal(point, constrained.tasks[0].reference_point)
+
     given = composer.minimize(two_spheres(), overrides={"suite.reference_point": [9, 8]}, **SMALL)
     assert given.scores["hv"][0, 0] == pytest.approx(moocore.hypervolume(given.front().f, ref=[9, 8]))
 

@@ -68,6 +68,13 @@ def test_a_broken_option_file_is_named(cli, tmp_path, content, words):
     assert code == 1 and words in err and err.count("\n") == 1
 
 
+@pytest.mark.parametrize("content", ["", "seed: 1", "defaults:\n  - override /selection: moead\n"])
+def test_a_preset_without_its_package_line_is_told_so(cli, tmp_path, content):
+    write(tmp_path / "conf/algo/mine.yaml", content)
+    err = cli("--config-dir", "conf", "algo=mine")[2]
+    assert err == "error: algo/mine.yaml must begin with the line `# @package _global_`\n"
+
+
 @pytest.mark.parametrize("way", ["--config-dir conf", "hydra.searchpath=[file://conf]"])
 def test_a_file_with_the_name_of_ours_is_refused(cli, tmp_path, way):
     write(tmp_path / "conf/source/rmp.yaml", "_target_: mine.Mine\n")
