@@ -4,11 +4,9 @@ import os
 import shlex
 import shutil
 import threading
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 from hydra._internal.hydra import Hydra
@@ -43,11 +41,8 @@ class SweepJob:
     cores: int | None
     swept: tuple[str, ...]
     tuning: bool
-    parent: int
 
     def __call__(self, config: DictConfig) -> float | None:
-        if self.launcher == "joblib" and os.getpid() != self.parent:
-            _follow(self.parent)
         try:
             with sigterm_interrupts():
                 return self._run(config)
@@ -88,9 +83,13 @@ def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictCo
     cores = _share_of_cores(kind, launcher)
     if kind == "local" and not tuning and sweeper.max_batch_size is None:  # submitit_local starts a whole batch at once
         lines.append(f"hydra.sweeper.max_batch_size={max(1, machine.cores() // (cores or 1))}")
+    if kind == "joblib":
+        from composer.cli.joblib_backend import tie_processes_to_this_one
+
+        tie_processes_to_this_one()
 
     failures = folder.absolute() / f".failures-{os.getpid()}"
-    job = SweepJob(folders, failures, kind, cores, _swept(overrides, sweeper), tuning, os.getpid())
+    job = SweepJob(folders, failures, kind, cores, _swept(overrides, sweeper), tuning)
     try:
         with _echo(failures, enabled=kind not in ("basic", "joblib")), suppress(JobFailed):
             hydra.multirun(name, job, [*lines, "hydra.mode=MULTIRUN"])
@@ -99,6 +98,12 @@ def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictCo
     except KeyboardInterrupt as stop:
         stop.add_note(f"to do what is missing, run the same command with {shlex.quote(f'out={folder}')}")
         raise
+    except Exception as error:
+        if not type(error).__module__.startswith(("joblib", "submitit")):
+            raise
+        reason = str(error).strip().partition("\n")[0]
+        advice = f"the same command with {shlex.quote(f'out={folder}')} does what is missing"
+        raise ValueError(f"the launcher lost a job ({reason}); {advice}") from None
     finally:
         failed = _lines(failures)
         failures.unlink(missing_ok=True)
@@ -173,18 +178,3 @@ def _echo(failures: Path, *, enabled: bool) -> Iterator[None]:
         yield
     finally:
         ended.set()
-
-
-@cache
-def _follow(parent: int) -> None:
-    """joblib's processes would go on after `kill -9` of the sweep."""
-    import psutil
-
-    def watch() -> None:
-        with suppress(psutil.Error):
-            process = psutil.Process(parent)
-            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.2)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()

@@ -153,12 +153,21 @@ def test_a_killed_job_shows_as_killed_on_a_server(tmp_path, task_file, server):
     eventually(lambda: MlflowClient(server).get_run(run).info.status == "KILLED")
 
 
-def test_joblibs_processes_do_not_outlive_a_killed_sweep(tmp_path, task_file):
-    grid = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2", "seed=1,2", "workers=1", "tracking.enabled=false"]
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
+def test_a_stopped_joblib_sweep_leaves_no_process_and_no_run_that_seems_alive(tmp_path, task_file, client, stop):
+    grid = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2", "seed=1", "workers=1"]
     process = start(tmp_path, "-m", *CUSTOM, *grid, env={"TRIP": "hang 1", "CALLS": "calls"})
     try:
-        eventually(lambda: len(calls(tmp_path / "calls")) == 2)
+        eventually(lambda: len(calls(tmp_path / "calls")) == 1)
     finally:
-        process.kill()
+        process.send_signal(stop)
         finish(process)
     eventually(lambda: not any(is_alive(int(pid)) for pid, *_ in calls(tmp_path / "calls")))
+    run = find_folders(tmp_path)[0].manifest().tracking["run_id"]
+    eventually(lambda: client.get_run(run).info.status == "KILLED")
+
+
+def test_a_job_whose_process_dies_under_a_launcher_gets_one_line(tmp_path, task_file):
+    grid = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2", "workers=1", "tracking.enabled=false", "out=sweep"]
+    code, _, err = finish(start(tmp_path, "-m", *CUSTOM, *grid, env={"TRIP": "die 1"}))
+    assert code == 1 and err.startswith("error: the launcher lost a job") and err.count("\n") == 1, err

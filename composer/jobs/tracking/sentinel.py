@@ -1,15 +1,16 @@
 """Marks a run as KILLED when its job dies without the chance to say so.
 
-The job starts this as a small process of its own, writes one line of JSON to it, and holds the pipe open. The job
-ends it when the run is closed. So if the pipe closes first, the job was killed.
+The job starts this as a small process of its own, writes one line of JSON to it, and holds the pipe open. A second
+line says that the run is closed. So if the pipe closes before that, the job was killed.
 """
 
 import json
+import os
 import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 ATTEMPT_TAG = "composer.attempt"
@@ -28,11 +29,13 @@ class Sentinel:
         assert self.process.stdin
         self.pipe = self.process.stdin
         self.pipe.write(json.dumps([uri, database and str(database), run_id, attempt]).encode() + b"\n")
+        if hasattr(os, "fork"):
+            self.process.wait()
 
     def dismiss(self) -> None:
-        self.process.kill()
+        with suppress(OSError), self.pipe:
+            self.pipe.write(b"closed\n")
         self.process.wait()
-        self.pipe.close()
 
 
 def _mark_killed(uri: str, database: str | None, run_id: str, attempt: str) -> None:
@@ -54,4 +57,9 @@ def _mark_killed(uri: str, database: str | None, run_id: str, attempt: str) -> N
 
 
 if __name__ == "__main__":
-    _mark_killed(*json.loads(sys.stdin.read()))
+    # Leave the job's tree of processes, all of which joblib kills when a sweep is stopped.
+    if hasattr(os, "fork") and os.fork():
+        os._exit(0)
+    run = json.loads(sys.stdin.readline())
+    if not sys.stdin.readline():
+        _mark_killed(*run)
