@@ -6,7 +6,18 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from composer.api.minimize import minimize
     from composer.api.optimizer import Optimizer
-    from composer.engine import Brood, Children, Mutation, Operator, Outcome, Population, Selection, Source, State
+    from composer.engine import (
+        Brood,
+        Children,
+        Mutation,
+        Operator,
+        Outcome,
+        Population,
+        Selection,
+        Source,
+        State,
+        Survivors,
+    )
     from composer.problems import Problem, Task, load_suite
     from composer.results import Result, load_result
 
@@ -23,6 +34,7 @@ __all__ = [
     "Selection",
     "Source",
     "State",
+    "Survivors",
     "Task",
     "load_result",
     "load_suite",

@@ -106,3 +106,19 @@ def replace_holders(
     gain = (1 - cost / held.take(member)).nan_to_num_(0).amax(1).clamp_(min=0)
     least = torch.minimum(least.view_as(held), held)
     return origin.view_as(held), gain, (1 - least / held).nan_to_num_(0), least
+
+
+@has_loop
+def aligned_pools(
+    ideal: PerObjective, scale: PerObjective, weights: Tensor, child_f: Objectives, group: RowIndex, neighbours: Tensor
+) -> Bool[Tensor, "rows places"]:
+    """The neighbours of the subproblem whose optimum lies in each child's direction from the ideal point."""
+    tasks, _, places = weights.shape
+    length = weights.reciprocal().nan_to_num_(posinf=0).sum(1)  # of the ray on which the cost is 1
+
+    def nearest_ray(child_f: Objectives, group: RowIndex) -> RowIndex:
+        cost = (weights[group % tasks] * ((child_f - ideal[group]) / scale[group]).unsqueeze(2)).amax(1)
+        return (cost * length[group % tasks]).argmin(1) + group % tasks * places
+
+    near = neighbours[in_chunks(nearest_ray, child_f, group, cost=weights[0].numel())]
+    return near.new_zeros(len(group), places, dtype=torch.bool).scatter_(1, near, True)

@@ -1,11 +1,12 @@
-"""What the engine does with every child in every step: scale it, note its costs, and count it."""
+"""What is done with every child in every step: scale it, note its costs, and count it."""
 
 import torch
 from jaxtyping import Int
 from torch import Tensor
 
+from composer.kernels.indexing import count_by, sum_by
 from composer.kernels.routes import has_loop
-from composer.kernels.shapes import Genes, Objectives, PerGene, PerObjective, RowIndex, RowMask
+from composer.kernels.shapes import Genes, Objectives, PerGene, PerObjective, RowIndex, RowMask, RowValues
 
 
 @has_loop
@@ -28,3 +29,20 @@ def add_to_tally(
     tasks = tally.shape[1]
     cell = ((group * tasks + source % tasks) * 2 + accepted).index_select(0, paid)
     return tally.view(-1).scatter_add_(0, cell, torch.ones_like(cell)).view_as(tally)
+
+
+@has_loop
+def fade_and_add(
+    rewards: Tensor,
+    trials: Tensor,
+    group: RowIndex,
+    arm: RowIndex,
+    accepted: RowMask,
+    gain: RowValues,
+    keep: float,
+    power: float,
+) -> tuple[Tensor, Tensor]:
+    """Both tables [groups, arms] times `keep`, plus a trial for each row and gain ** power for each accepted one."""
+    cell, cells = group * trials.shape[1] + arm, trials.numel()
+    earned = sum_by(cell, gain.double() ** power * accepted, cells)
+    return keep * rewards + earned.view_as(rewards), keep * trials + count_by(cell, cells).view_as(trials)

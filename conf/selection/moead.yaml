@@ -4,3 +4,4 @@ neighbours: 0.1
 locality: 0.3
 replacements: 2
 inverted: false
+aligned: false

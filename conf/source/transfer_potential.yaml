@@ -2,4 +2,4 @@
 _target_: composer.components.source.transfer_potential.TransferPotential
 one_in: 5
 rate: 0.1
-among: run
+floor: 0.0

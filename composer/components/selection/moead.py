@@ -5,7 +5,14 @@ from torch import Generator, Tensor
 
 from composer.components.parameters import Checked, Count, Rate, Share, share_of
 from composer.engine import Brood, Children, Selection, State, Survivors
-from composer.kernels.decomposition import Subproblems, mates_and_pools, nearest_places, replace_holders, subproblems
+from composer.kernels.decomposition import (
+    Subproblems,
+    aligned_pools,
+    mates_and_pools,
+    nearest_places,
+    replace_holders,
+    subproblems,
+)
 from composer.kernels.sampling import uniform
 from composer.kernels.shapes import PlaceIndex
 
@@ -17,12 +24,16 @@ class Decomposition(Checked, Selection):
     MOEA/D-DE (Li and Zhang, 2009). With probability `locality` (delta) a child mates and competes among its parent's
     `neighbours` (T, as a share of the population), else in the whole task. It claims up to `replacements` (n_r; null
     for no limit) random places that it improves, all children at once, and the best claimant takes a place.
+
+    `inverted` weights spread the solutions evenly by direction. With `aligned`, a child also competes in the
+    neighbourhood that lies in its own direction, wherever its parent is.
     """
 
     neighbours: Share = 0.1
     locality: Rate = 0.3
     replacements: Count | None = 2
     inverted: bool = False
+    aligned: bool = False
 
     def choose_mates(self, state: State, brood: Brood, count: int, random: Generator) -> Brood:
         draws = uniform(random, len(brood), count + 1, dtype=torch.float32)
@@ -37,9 +48,11 @@ class Decomposition(Checked, Selection):
     def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:
         assert brood.pool is not None
         draws = uniform(random, len(brood), min(self.replacements or 0, state.places), dtype=torch.float32)
-        origin, gain, improvement, cost = replace_holders(
-            state.f, state.ideal, state.scale, self._layout(state).weights, children.f, brood.group, brood.pool, draws
-        )
+        layout, pool = self._layout(state), brood.pool
+        offer = state.ideal, state.scale, layout.weights, children.f, brood.group
+        if self.aligned:
+            pool = pool | aligned_pools(*offer, layout.neighbours)
+        origin, gain, improvement, cost = replace_holders(state.f, *offer, pool, draws)
         if size < state.places:
             kept = self._heirs(state, cost, size)
             origin, improvement = origin.gather(1, kept), improvement.gather(1, kept)

@@ -1,5 +1,4 @@
 from dataclasses import dataclass
-from typing import Literal
 
 import torch
 from torch import Generator
@@ -15,21 +14,29 @@ from composer.kernels.shapes import RowIndex
 class TransferPotential(Checked, Source):
     """Only the members whose places keep improving breed, and some of their children go to another task.
 
-    MMTEA-DTS (Lin et al.). One in `one_in` (a) breeds, ranked `among` all of a run or within each task;
-    `rate` is Tp.
+    MMTEA-DTS (Lin et al.). One in `one_in` (a) breeds, ranked over all tasks, and `rate` is Tp. A task can starve
+    under this rule, so its best share `floor` breeds in any case. With an `inner` source, that decides about
+    the breeders' transfers instead.
     """
 
     one_in: Count = 5
     rate: Rate = 0.1
-    among: Literal["run", "task"] = "run"
+    floor: Rate = 0.0
+    inner: Source | None = None
+
+    def fits(self, kind: type) -> bool:
+        return super().fits(kind) and (self.inner is None or self.inner.fits(kind))
 
     def start(self, state: State, random: Generator) -> None:
-        contests = state.space.runs if self.among == "run" else state.space.groups
+        if self.inner:
+            self.inner.start(state, random)
         self.potential = state.members.new_ones(len(state.members))
-        self.stalled = state.space.group.new_ones(contests, 1, dtype=torch.bool)
+        self.stalled = state.space.group.new_ones(state.space.runs, 1, dtype=torch.bool)
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
         brood = brood.take(self._breeders(state, brood, random))
+        if self.inner:
+            return self.inner.choose(state, brood, random)
         if state.space.tasks == 1 or not state.transfer_enabled:
             return brood
         leaves = chance(self.rate, random, len(brood))
@@ -39,6 +46,8 @@ class TransferPotential(Checked, Source):
         return brood.redirect(state, target, host).replace(mates=donor.unsqueeze(1))
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
+        if self.inner:
+            self.inner.observe(state, brood, outcome, random)
         improvement = outcome.improvement.view(len(self.stalled), -1)
         median = positive_median(improvement)
         self.stalled = median == 0
@@ -47,14 +56,15 @@ class TransferPotential(Checked, Source):
 
     def _breeders(self, state: State, brood: Brood, random: Generator) -> RowIndex:
         """The rows of highest potential, ties at random; all rows where the last step replaced nobody."""
-        contests, rows = len(self.stalled), len(brood)
+        space, rows = state.space, len(brood)
         tie_break = uniform(random, rows, dtype=torch.float32)
         priority = self.potential.index_select(0, brood.parent).double().add_(tie_break, alpha=1e-9)
-        if brood.per_group is not None:
-            return true_indices(self._winners(priority.view(contests, -1)))
-        contest = brood.group if self.among == "task" else state.space.run.index_select(0, brood.group)
-        table = tabulate(contest, contests)
-        return table.take(true_indices(self._winners(lookup(padded(priority, -1), table)) & (table < rows)))
+        table = None if brood.per_group else tabulate(brood.group, space.groups)
+        by_group = priority.view(space.groups, -1) if table is None else lookup(padded(priority, -1), table)
 
-    def _winners(self, priority: torch.Tensor) -> torch.Tensor:
-        return highest(priority, max(1, priority.shape[1] // self.one_in)) | self.stalled
+        breeds = highest(by_group.view(space.runs, -1), max(1, rows // space.runs // self.one_in)) | self.stalled
+        if self.floor:
+            breeds |= highest(by_group, max(1, int(self.floor * rows / space.groups))).view_as(breeds)
+        return (
+            true_indices(breeds) if table is None else table.take(true_indices(breeds.view_as(table) & (table < rows)))
+        )

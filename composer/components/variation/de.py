@@ -17,6 +17,7 @@ RULES = {
     "mate": 1,  # a
     "random": 3,  # a + F (b - c)
     "elite": 2,  # e + F (a - b)
+    "to_elite": 2,  # x + F (e - x + a - b)
     "halfway": 3,  # (x + a) / 2 + F (b - c)
     "among_mates": 3,  # a + F (b - c), crossed with a in place of x
 }
@@ -29,7 +30,7 @@ class DifferentialEvolution(Checked, Operator):
     `weight` is F and `crossover` is CR; a pair [low, high] is drawn uniformly for each child.
     """
 
-    rule: Literal["current", "to_mate", "mate", "random", "elite", "halfway", "among_mates"] = "current"
+    rule: Literal["current", "to_mate", "mate", "random", "elite", "to_elite", "halfway", "among_mates"] = "current"
     weight: NonNegative | tuple[NonNegative, NonNegative] = 0.5
     crossover: Rate | tuple[Rate, Rate] = 0.8
     outside: Literal["clip", "redraw"] = "clip"
@@ -49,7 +50,9 @@ class DifferentialEvolution(Checked, Operator):
             case "mate":
                 base, step = mates[0], mates[0] * 0
             case "elite":
-                base, step = brood.read(state.members, state.random_elite(brood.group, random)), mates[0] - mates[1]
+                base, step = _elite(state, brood, random), mates[0].sub_(mates[1])
+            case "to_elite":
+                base, step = parent, _elite(state, brood, random).sub_(parent).add_(mates[0]).sub_(mates[1])
             case "halfway":
                 base, step = parent.lerp(mates[0], 0.5), mates[1].sub_(mates[2])
             case _:
@@ -61,6 +64,10 @@ class DifferentialEvolution(Checked, Operator):
         if self.outside == "redraw":
             x = blend(x != x.clamp(0, 1), uniform_like(x, random), x)
         return x
+
+
+def _elite(state: State, brood: Brood, random: Generator) -> Genes:
+    return brood.read(state.members, state.random_elite(brood.group, random))
 
 
 def _draw(value: float | tuple[float, float], like: Genes, random: Generator) -> float | Tensor:

@@ -50,12 +50,7 @@ def replace_holders(
     gain = np.zeros(len(group), f.dtype)
     cost, beaten, nth = np.empty(places, f.dtype), np.empty(places + 1, np.int64), np.empty(draws.shape[1], np.int64)
     for row, own in enumerate(group):
-        cost[:] = 0
-        for objective in range(objectives):
-            weight = weights[own % tasks, objective]
-            distance = (child_f[row, objective] - ideal[own, objective]) / scale[own, objective]
-            for place in range(places):
-                cost[place] = max(cost[place], weight[place] * distance)
+        _tchebycheff(weights[own % tasks], child_f[row], ideal[own], scale[own], cost)
         count = 0
         for place in range(places):
             count += (cost[place] < held[own, place]) & pool[row, place]
@@ -78,3 +73,38 @@ def replace_holders(
             if least[own, place] < held[own, place]:
                 improvement[own, place] = 1 - least[own, place] / held[own, place]
     return origin, gain, improvement, least
+
+
+@loop
+def aligned_pools(
+    ideal: ndarray, scale: ndarray, weights: ndarray, child_f: ndarray, group: ndarray, neighbours: ndarray
+) -> ndarray:
+    tasks, objectives, places = weights.shape
+    length = np.zeros((tasks, places), weights.dtype)
+    for task in range(tasks):
+        for objective in range(objectives):
+            if weights[task, objective, 0] > 0:
+                for place in range(places):
+                    length[task, place] += 1 / weights[task, objective, place]
+    pool = np.zeros((len(group), places), np.bool_)
+    cost = np.empty(places, weights.dtype)
+    for row, own in enumerate(group):
+        task = own % tasks
+        _tchebycheff(weights[task], child_f[row], ideal[own], scale[own], cost)
+        best, least = 0, np.inf
+        for place in range(places):
+            if cost[place] * length[task, place] < least:
+                best, least = place, cost[place] * length[task, place]
+        for place in neighbours[task * places + best]:
+            pool[row, place] = True
+    return pool
+
+
+@loop
+def _tchebycheff(weights: ndarray, f: ndarray, ideal: ndarray, scale: ndarray, cost: ndarray) -> None:
+    """Fill `cost` with one point's cost on every subproblem."""
+    cost[:] = 0
+    for objective in range(len(f)):
+        distance = (f[objective] - ideal[objective]) / scale[objective]
+        for place in range(len(cost)):
+            cost[place] = max(cost[place], weights[objective, place] * distance)

@@ -29,3 +29,22 @@ def add_to_tally(tally: ndarray, group: ndarray, source: ndarray, accepted: ndar
     for row in paid:
         tally[group[row], source[row] % tally.shape[1], np.int64(accepted[row])] += 1
     return tally
+
+
+@loop
+def fade_and_add(
+    rewards: ndarray,
+    trials: ndarray,
+    group: ndarray,
+    arm: ndarray,
+    accepted: ndarray,
+    gain: ndarray,
+    keep: float,
+    power: float,
+) -> tuple[ndarray, ndarray]:
+    rewards, trials = keep * rewards, keep * trials
+    for row, own in enumerate(group):
+        trials[own, arm[row]] += 1
+        if accepted[row]:
+            rewards[own, arm[row]] += np.float64(gain[row]) ** power
+    return rewards, trials

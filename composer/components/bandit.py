@@ -1,0 +1,43 @@
+"""Probability matching: the learning rule of `portfolio` and `learned_partner`."""
+
+from dataclasses import dataclass
+
+import torch
+from torch import Generator, Tensor
+
+from composer.components.parameters import NonNegative, Rate
+from composer.engine import Outcome, State
+from composer.kernels.ledger import fade_and_add
+from composer.kernels.sampling import categorical
+from composer.kernels.shapes import RowIndex
+
+STUCK = 1e-4  # a mean reward far below this is as good as none, so a task that is stuck tries everything again
+
+
+@dataclass(kw_only=True)
+class Bandit:
+    """For each run and task, an arm is as likely as its share of the mean rewards, with `reserve` shared equally.
+
+    An accepted child's reward is its gain to the `power`, so 0 counts successes. Rewards and trials fade by
+    `forgetting` in each step.
+    """
+
+    reserve: Rate = 0.15
+    forgetting: Rate = 0.05
+    power: NonNegative = 0.5
+
+    def reset(self, state: State, arms: int) -> None:
+        self.rewards = state.x.new_zeros(state.space.groups, arms, dtype=torch.float64)
+        self.trials = torch.zeros_like(self.rewards)
+
+    def probabilities(self) -> Tensor:
+        pay = (self.rewards / (self.trials + 1.0)).add_(STUCK)
+        return pay.mul_((1 - self.reserve) / pay.sum(1, keepdim=True)).add_(self.reserve / pay.shape[1])
+
+    def pull(self, group: RowIndex, random: Generator) -> RowIndex:
+        return categorical(self.probabilities(), group, random)
+
+    def credit(self, group: RowIndex, arm: RowIndex, outcome: Outcome) -> None:
+        self.rewards, self.trials = fade_and_add(
+            self.rewards, self.trials, group, arm, outcome.accepted, outcome.gain, 1 - self.forgetting, self.power
+        )

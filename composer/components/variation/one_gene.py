@@ -1,0 +1,33 @@
+from dataclasses import dataclass
+from math import log
+
+import torch
+from torch import Generator
+
+from composer.components.parameters import Checked, Rate, Share
+from composer.engine import Brood, Operator, State
+from composer.kernels.sampling import normal_like, uniform
+from composer.kernels.shapes import Genes
+
+
+@dataclass(kw_only=True)
+class OneGene(Checked, Operator):
+    """Change one gene: the parent's or a mate's value, plus normal noise of a log-uniform scale up to half the cube.
+
+    With probability `redraw` the gene is drawn anew instead, which reaches a distant basin.
+    """
+
+    finest: Share = 5e-5
+    redraw: Rate = 0.2
+
+    mates = 1
+
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        parent = brood.parent_genes(state)
+        which, whose, scale, kind, anew = uniform(random, 5, len(brood), dtype=parent.dtype)
+        if brood.gene is None:
+            brood = brood.replace(gene=which.mul_(state.space.dim.index_select(0, brood.group)).long())
+        value = torch.where(whose < 0.5, brood.parent_genes(state)[:, 0], brood.mate_genes(state)[:, 0])
+        value.addcmul_(scale.mul_(log(2 * self.finest)).exp_(), normal_like(value, random), value=0.5)
+        value = anew.where(kind < self.redraw, value).unsqueeze(1)
+        return value if parent.shape[1] == 1 or brood.gene is None else parent.scatter_(1, brood.gene[:, None], value)

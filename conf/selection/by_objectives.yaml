@@ -1,0 +1,6 @@
+# elitist for one objective, and moead_aligned for several.
+defaults:
+  - /selection@single: elitist
+  - /selection@several: moead_aligned
+  - _self_
+_target_: composer.components.selection.by_objectives.ByObjectives

@@ -1,0 +1,11 @@
+# Learns which of four moves across tasks pay.
+defaults:
+  - /transfer@options.sbx: sbx
+  - /transfer@options.de: de
+  - /transfer@options.binomial_few: binomial_few
+  - /transfer@options.copy: copy
+  - _self_
+_target_: composer.components.nesting.portfolio.Portfolio
+reserve: 0.3
+forgetting: 0.05
+power: 0.5

@@ -1,0 +1,5 @@
+# de on every gene.
+defaults:
+  - de
+  - _self_
+crossover: 1.0

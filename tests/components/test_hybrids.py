@@ -1,0 +1,108 @@
+"""Any choice for each slot runs beside any other."""
+
+import ast
+from itertools import combinations, product
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+import composer.components
+from composer.config import SLOTS, compose_algorithm
+from tests.support import ALGOS, CONF, OPTIONS, SHAPES, algorithm, bowl, check_result, main_options, solve
+
+
+def covering():
+    """Hybrids such that every two components of different slots meet in one, found greedily."""
+    options, rng = main_options(), np.random.default_rng(0)
+    unmet = {((a, x), (b, y)) for a, b in combinations(SLOTS, 2) for x, y in product(options[a], options[b])}
+    # The other slots must let the pair act: with no source, a transfer would never be called.
+    unmet = {pair for pair in unmet if pair[0] != ("source", "none") or pair[1][0] != "transfer"}
+    while unmet:
+        needed = dict(min(unmet))
+        sources = [name for name in options["source"] if name != "none"]
+        candidates = [
+            {slot: str(rng.choice(sources if slot == "source" else options[slot])) for slot in SLOTS} | needed
+            for _ in range(20)
+        ]
+        hybrid = max(candidates, key=lambda hybrid: len(unmet & set(combinations(hybrid.items(), 2))))
+        unmet -= set(combinations(hybrid.items(), 2))
+        yield hybrid
+
+
+HYBRIDS = list(covering())
+
+
+@pytest.mark.parametrize("hybrid", HYBRIDS, ids=lambda hybrid: "-".join(hybrid.values()))
+def test_every_pair_of_components_runs_on_every_shape_of_problem(hybrid):
+    for tasks in SHAPES.values():
+        check_result(solve(algorithm(**hybrid), tasks, pop_size=9, budget=75), tasks, 75)
+
+
+@pytest.mark.parametrize(("slot", "option"), [(slot, option) for slot in SLOTS for option in OPTIONS[slot]])
+def test_every_option_file_works_on_its_own_and_when_nested(slot, option):
+    tasks = SHAPES["unequal"]
+    check_result(solve(algorithm("mo_mfea", **{slot: option}), tasks), tasks, 100)
+    if slot not in ("population", "selection") and option in main_options()[slot]:
+        for nest, place in (("portfolio", "options.extra"), ("every", "special")):
+            add = "+" if nest == "portfolio" else ""
+            built = compose_algorithm("sm_mfea", [f"{slot}={nest}", f"{add}{slot}@{slot}.{place}={option}"])
+            check_result(solve(built, tasks), tasks, 100)
+
+
+def test_nearly_all_hybrids_beat_random_sampling_on_a_shifted_sphere():
+    tasks, budget = [bowl(8), bowl(8, centre=0.35)], 600
+    samples = np.random.default_rng(0).uniform(-1, 2, (200 * budget, 8))
+    by_chance = np.median(tasks[0].evaluate(samples).reshape(200, budget).min(1))
+    # With neither variation nor mutation, a task makes nothing new of its own.
+    able = [hybrid for hybrid in HYBRIDS[::3] if (hybrid["variation"], hybrid["mutation"]) != ("none", "none")]
+    losers = []
+    for hybrid in able:
+        f, usable = solve(algorithm(**hybrid), tasks, runs=3, pop_size=20, budget=budget).objectives()
+        if np.median(np.where(usable, f[..., 0], np.inf).min(2)) >= by_chance:
+            losers.append(hybrid)
+    assert len(losers) <= 0.05 * len(able), losers
+
+
+@pytest.mark.parametrize("slot", SLOTS)
+def test_swapping_a_slot_changes_the_search(slot):
+    tasks = [bowl(5, 3), bowl(5, 3, centre=0.5), bowl(4, 2)]
+    finals = {
+        solve(algorithm("mo_mfea", **{slot: name}), tasks, budget=150).solutions().x.tobytes()
+        for name in main_options()[slot]
+    }
+    assert len(finals) == len(main_options()[slot])
+
+
+@pytest.mark.parametrize("algo", ALGOS)
+def test_a_preset_only_picks_options_so_no_parameter_lingers_after_a_swap(algo):
+    assert set(yaml.safe_load((CONF / "algo" / f"{algo}.yaml").read_text())) <= {"defaults", "transfer_enabled"}
+
+
+def test_no_component_imports_another():
+    shared = {"parameters", "bandit", "nesting.split", "selection.ranking"}
+    for path in Path(composer.components.__file__).parent.rglob("*.py"):
+        modules = [node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
+        assert {name.split(".", 2)[2] for name in modules if name.startswith("composer.components.")} <= shared, path
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("source.rate=1.5", "source.rate: 1.5 is not allowed; it should be less than or equal to 1"),
+        ("mutation.rate=-0.1", "mutation.rate: -0.1 is not allowed"),
+        ("variation.crossover=[0,2]", "variation.crossover"),
+        ("variation.weight=nan", "variation.weight"),
+        ("source.one_in=0", "source.one_in"),
+        ("mutation.step=far", "'bounded' or 'proportional'"),
+    ],
+)
+def test_a_parameter_out_of_range_is_refused_by_name(override, message):
+    with pytest.raises(ValueError, match=message):
+        compose_algorithm("mmtea_dts", [override])
+
+
+def test_a_nested_component_of_the_wrong_kind_is_refused():
+    with pytest.raises(ValueError, match="source: Every does not fit this slot"):
+        compose_algorithm("emt_pd", ["source.special._target_=composer.components.mutation.none.NoMutation"])

@@ -1,0 +1,99 @@
+"""Each kernel that has a compiled loop gives the same as its torch route, which is the one that CUDA takes."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+import torch
+
+from composer.kernels import costs, crossover, decomposition, dominance, indexing, ledger, mutation, sampling
+from composer.kernels.routes import device_routes, in_chunks
+
+
+def cases(seed):
+    """Arguments for each kernel, with many ties."""
+    rng = np.random.default_rng(seed)
+    groups, places, rows, genes, objectives = 4, [5, 17, 40][seed % 3], 60, 7, 1 + seed % 4
+
+    def real(*shape):
+        return torch.tensor(rng.random(shape))
+
+    def whole(limit, *shape):
+        return torch.tensor(rng.integers(limit, size=shape))
+
+    def levels(*shape):
+        return torch.tensor(rng.integers(1 << 16, size=shape, dtype=np.uint16))
+
+    f = whole(6, groups, places, objectives).double() if seed % 2 else real(groups, places, objectives)
+    group, rank, a, b = whole(groups, rows), whole(3, groups, places), real(rows, genes), real(rows, genes)
+    layout = decomposition.subproblems((objectives,) * 2, places, 3, bool(seed % 2), f.device, f.dtype)
+    ideal, scale = -real(groups, objectives), 1 + real(groups, objectives)
+    contest = f, ideal, scale, layout.weights, 2 * real(rows, objectives), group
+    told = real(rows, objectives)
+    told[:4, 0] = torch.tensor([np.nan, np.inf, -np.inf, 1e200])
+    violation = real(rows) * whole(2, rows)
+    violation[4:6] = torch.tensor([np.nan, np.inf])
+    accepted, stay = real(rows) < 0.5, torch.arange(rows)
+    return {
+        indexing.true_indices: [a > 0.5],
+        indexing.stable_order: [f.mT],
+        indexing.sort_labels: [group, groups + 1],
+        indexing.highest: [f[..., 0], 3],
+        indexing.take_from_both: [a, b[:9], whole(rows + 9, 3, 5)],
+        indexing.overwrite: [a, b, stay.where(accepted, rows + whole(rows, rows))],
+        indexing.fill_gaps: [a.where(accepted[:, None], np.nan), b],
+        indexing.count_by: [group, groups + 1],
+        indexing.turn_within: [group, groups],
+        indexing.positive_median: [f[..., 0] * whole(2, groups, 1) * whole(2, groups, places)],
+        indexing.nth_least: [f.mT, 2],
+        sampling.decode_distinct: [real(rows, 3).float(), whole(9, rows)],
+        sampling.invert_cumulative: [whole(3, groups, 6).double() + torch.eye(groups, 6), group, real(rows).float()],
+        dominance.pareto_rank: [f],
+        dominance.nondominated: [f],
+        dominance.repeats: [f],
+        dominance.crowding_distance: [f, rank],
+        dominance.order_by_front: [rank, f[..., 0]],
+        crossover.cross_by_table: [a, b, levels(rows, 12), real(1 << 16).float(), 50_000, 30_000],
+        crossover.cross_within_walls: [a, b.where(b > 0.2, a), real(rows, genes + 1).float(), 20.0, real(rows).float()],
+        crossover.take_by_coins: [a, b, levels(rows, 8), real(rows if seed % 2 else 1)],
+        mutation.mutate_at_gaps: [a, real(90, 3).float(), -5.0, real(rows).float(), 20.0, bool(seed % 2)],
+        decomposition.mates_and_pools: [
+            *(real(rows, 4).float(), whole(groups * places, rows), group, accepted),
+            *(layout.neighbours, places, 0.5),
+        ],
+        decomposition.replace_holders: [*contest, real(rows, places) < 0.7, real(rows, seed % 3).float()],
+        decomposition.aligned_pools: [*contest[1:], layout.neighbours],
+        costs.fold: [
+            told,
+            violation,
+            torch.tensor(rng.permutation(rows + 5)[:rows]),
+            rows + 5,
+            (1e9, 1e12, 8e2, 1e17, 1e18),
+        ],
+        ledger.place_in_box: [a, whole(rows, 9), group, -real(groups, genes), real(groups, genes)],
+        ledger.lower_ideal: [real(groups, genes), a, group],
+        ledger.add_to_tally: [whole(5, groups, 2, 2), group, whole(groups, rows), accepted, stay[::2]],
+        ledger.fade_and_add: [real(groups, 3), real(groups, 3), group, whole(3, rows), accepted, real(rows), 0.9, 0.5],
+    }
+
+
+@pytest.mark.parametrize("kernel", list(cases(0)), ids=lambda kernel: kernel.__name__)
+def test_the_loop_equals_the_torch_route(kernel):
+    for seed in range(12):
+        by_loop = kernel(*cases(seed)[kernel])
+        with device_routes():
+            by_torch = kernel(*cases(seed)[kernel])
+        torch.testing.assert_close(by_loop, by_torch, rtol=1e-6, atol=1e-7, equal_nan=True)
+
+
+def test_every_kernel_with_a_loop_has_a_case():
+    source = "".join(path.read_text() for path in Path(costs.__file__).parent.glob("*.py"))
+    assert set(re.findall(r"@has_loop\ndef (\w+)", source)) == {kernel.__name__ for kernel in cases(0)}
+
+
+def test_chunks_give_the_whole_result_from_small_pieces():
+    seen = []
+    x = torch.arange(10.0)
+    assert torch.equal(in_chunks(lambda a, b: seen.append(len(a)) or a + b, x, x, cost=150_000), 2 * x)
+    assert seen == [3, 3, 3, 1]
