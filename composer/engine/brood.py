@@ -104,10 +104,11 @@ class Brood:
         return indices(self.per_group, self.group).expand(state.space.groups, -1).flatten()
 
     def each_member(self, state: State) -> RowIndex:
-        """Parents such that the members of a group take turns."""
+        """Parents such that the members of a group take turns, going on where the last step left off."""
         if state.living is None and self.per_group == state.places:
             return indices(len(self), self.group)
-        return state.member(self.group, self.turn(state) % state.size_of(self.group))
+        turn = self.turn(state) + state.step * (len(self) // state.space.groups)
+        return state.member(self.group, turn % state.size_of(self.group))
 
     def redirect(self, state: State, group: RowIndex, parent: RowIndex) -> "Brood":
         """The same children, made for other groups."""

@@ -7,19 +7,24 @@ from torch import Generator, Tensor
 
 from composer.kernels.indexing import lookup
 from composer.kernels.routes import has_loop
-from composer.kernels.sampling import LEVELS, levels, uniform
-from composer.kernels.shapes import Genes, RowValues
+from composer.kernels.sampling import LEVELS, levels
+from composer.kernels.shapes import Genes
+
+
+def _table_sizes(gene_rate: float, exchange: bool) -> tuple[int, int]:
+    """How many levels land near the own side, and how many are crossed at all."""
+    crossed = round(LEVELS * gene_rate / 2) * 2
+    return crossed // 2 if exchange else crossed, crossed
 
 
 @lru_cache(maxsize=32)
-def _sbx_quantiles(index: float, gene_rate: float, exchange: bool, device: torch.device) -> Tensor:
+def _sbx_quantiles(index: float, gene_rate: float, exchange: bool, mix: bool, device: torch.device) -> Tensor:
     """How far a gene goes from its own parent (0) towards the other (1), at each of `LEVELS` equally likely draws."""
-    crossed = round(LEVELS * gene_rate / 2) * 2
-    count = crossed // 2 if exchange else crossed
+    count, crossed = _table_sizes(gene_rate, exchange)
     u = (torch.arange(count, dtype=torch.float64, device=device) + 0.5) / count
     spread = torch.where(u < 0.5, 2 * u, 1 / (2 - 2 * u)) ** (1 / (index + 1))
     steps = (1 - torch.cat([spread, -spread] if exchange else [spread])) / 2
-    return torch.cat([steps, steps.new_zeros(LEVELS - crossed)]).float()
+    return torch.cat([steps, torch.arange(LEVELS - crossed, device=device) % 2 * mix]).float()
 
 
 def sbx(
@@ -32,43 +37,40 @@ def sbx(
     gene_rate: float = 1.0,
     exchange: bool = False,
     other_side: float = 0.0,
+    mix: bool = False,
+    bounded: bool = False,
 ) -> Genes:
     """An SBX child on the side of `a`, or with probability `other_side` on the side of `b`.
 
     A row is crossed with `probability` and else copies `a`. A gene is crossed with `gene_rate`, and with `exchange` it
-    then lands near either parent alike. One 16-bit draw picks all that happens to a gene from a table of the
-    distribution's quantiles, in place of three draws and a power.
+    then lands near either parent alike; with `mix`, the other genes come from either parent alike. A `bounded` spread
+    ends at the walls of the cube, as jMetal's does, so that no genes pile up there.
+
+    One 16-bit draw picks all that happens to a gene from a table of the distribution's quantiles, in place of three
+    draws and a power.
     """
-    steps = _sbx_quantiles(index, gene_rate, exchange, random.device)
+    steps = _sbx_quantiles(index, gene_rate, exchange, mix, random.device)
     draws = levels(random, a.shape[0], a.shape[1] + 2)
-    return cross_by_table(a, b, draws, steps, round(probability * LEVELS), round(other_side * LEVELS))
+    rows = round(probability * LEVELS), round(other_side * LEVELS)
+    return cross_by_table(
+        a, b, draws, steps, *rows, *_table_sizes(gene_rate, exchange), index + 1.0 if bounded else 0.0
+    )
 
 
 @has_loop
-def cross_by_table(a: Genes, b: Genes, draws: Tensor, steps: Tensor, crossed: int, flipped: int) -> Genes:
+def cross_by_table(
+    a: Genes, b: Genes, draws: Tensor, steps: Tensor, crossed: int, flipped: int, near: int, spread: int, power: float
+) -> Genes:
+    """Levels below `near` land near the own side, and those up to `spread` near the other. `power` 0 is unbounded."""
     genes, draws = a.shape[1], draws.int()
-    flips = draws[:, genes + 1, None] < flipped
+    flips, level = draws[:, genes + 1, None] < flipped, draws[:, :genes]
     start, goal = torch.where(flips, b, a), torch.where(flips, a, b)
-    return torch.where(draws[:, genes, None] < crossed, start + lookup(steps, draws[:, :genes]) * (goal - start), a)
-
-
-def bounded_sbx(a: Genes, b: Genes, random: Generator, *, index: float, probability: RowValues) -> Genes:
-    """jMetal's SBX: half of the genes are those of `b`, and the rest are crossed with a spread that ends at the walls.
-
-    A row is crossed with its `probability`, and else copies `a`.
-    """
-    draws = uniform(random, a.shape[0], a.shape[1] + 1, dtype=torch.float32)
-    return cross_within_walls(a, b, draws, float(index), probability.float())
-
-
-@has_loop
-def cross_within_walls(a: Genes, b: Genes, draws: Tensor, index: float, probability: RowValues) -> Genes:
-    draw = 4 * draws[:, :-1].to(a.dtype) - 1  # its sign is the side, and from 1 up the gene is not crossed
-    middle, half, side = (a + b) / 2, (a - b).abs() / 2, draw.sign()
-    reach = draw.abs() * (2 - (half / (0.5 + side * (0.5 - middle))).clamp(max=1) ** (index + 1))
-    spread = torch.where(reach <= 1, reach, 1 / (2 - reach)) ** (1 / (index + 1))
-    child = torch.where((draw >= 1) | (half == 0), b, middle + side * half * spread)
-    return torch.where(draws[:, -1:] < probability.unsqueeze(1), child, a)
+    if power:  # squeeze the levels into the part of the distribution that stays inside the cube
+        first = (level >= near) * near
+        side = (start - goal).sign() * (1 - 2 * (level >= near))
+        beyond = (((start - goal).abs() / (1 + side * (1 - start - goal))).clamp(max=1) ** power).nan_to_num(0) / 2
+        level = torch.where(level < spread, level - ((level - first) * beyond + 0.5).int(), level)
+    return torch.where(draws[:, genes, None] < crossed, start + lookup(steps, level) * (goal - start), a)
 
 
 def binomial(offered: Genes, parent: Genes, rate: float | Tensor, random: Generator) -> Genes:

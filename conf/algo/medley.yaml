@@ -2,8 +2,8 @@
 # Our hybrid: each task learns where its children come from and how they are made.
 defaults:
   - override /population: fixed
-  - override /source: transfer_potential_portfolio
+  - override /source: by_objectives
   - override /transfer: portfolio
-  - override /variation: portfolio
+  - override /variation: by_objectives
   - override /mutation: portfolio
   - override /selection: by_objectives

@@ -1,7 +1,7 @@
 # @package _global_
 # MTEA/D-DN (Wang et al., 2023).
 defaults:
-  - override /population: fixed
+  - override /population: fixed_fifth
   - override /source: dual_neighbourhood
   - override /transfer: de
   - override /variation: de_09

@@ -6,4 +6,4 @@ defaults:
 _target_: composer.components.nesting.portfolio.Portfolio
 reserve: 0.3
 forgetting: 0.05
-power: 0.5
+power: 0.25

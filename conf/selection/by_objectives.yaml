@@ -3,4 +3,4 @@ defaults:
   - /selection@single: elitist
   - /selection@several: moead_aligned
   - _self_
-_target_: composer.components.selection.by_objectives.ByObjectives
+_target_: composer.components.nesting.by_objectives.ByObjectives

@@ -1,10 +1,9 @@
-# Learns how often to stay at home, to transfer, and to transfer only the genes on which the tasks agree.
+# Learns how often to stay at home, and how often to transfer.
 defaults:
   - /source@options.own: none
   - /source@options.other: learned_partner
-  - /source@options.agreed: kl_das_learned_partner
   - _self_
 _target_: composer.components.nesting.portfolio.Portfolio
 reserve: 0.1
 forgetting: 0.05
-power: 0.5
+power: 0.25

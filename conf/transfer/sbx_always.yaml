@@ -1,5 +1,6 @@
-# sbx for every pair, not nine in ten.
+# sbx for every pair, with a spread that is clipped at the walls.
 defaults:
   - sbx
   - _self_
 probability: 1.0
+bounded: false

@@ -6,3 +6,4 @@ index: 2
 probability: 1.0
 gene_rate: 1.0
 exchange: false
+bounded: false

@@ -4,3 +4,4 @@ defaults:
   - _self_
 _target_: composer.components.transfer.subspace_alignment.SubspaceAlignment
 axes: 0.5
+centred: true

@@ -3,7 +3,7 @@ defaults:
   - /variation@options.de: de
   - /variation@options.de_whole: de_whole
   - /variation@options.de_few_genes: de_few_genes
-  - /variation@options.de_to_elite: de_to_elite
+  - /variation@options.de_line: de_line
   - /variation@options.sbx: sbx
   - /variation@options.sbx_wide: sbx_wide
   - /variation@options.one_gene: one_gene
@@ -11,4 +11,4 @@ defaults:
 _target_: composer.components.nesting.portfolio.Portfolio
 reserve: 0.3
 forgetting: 0.05
-power: 0.5
+power: 0.25

@@ -5,3 +5,4 @@ probability: 0.9
 gene_rate: 0.5
 exchange: true
 side: parent
+bounded: true

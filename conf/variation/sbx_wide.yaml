@@ -5,3 +5,4 @@ defaults:
 index: 2
 probability: 1.0
 gene_rate: 1.0
+bounded: false

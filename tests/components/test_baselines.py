@@ -132,14 +132,16 @@ def test_emt_egt_maps_the_best_foreigners_by_least_squares():
     assert np.allclose(child, ranked[1][:2] @ w.T)
 
 
-def test_subspace_alignment_equals_the_product_of_the_principal_axes():
+@pytest.mark.parametrize("centred", [True, False])
+def test_subspace_alignment_equals_the_product_of_the_principal_axes(centred):
     x = np.random.default_rng(0).random((2, 20, 4))
     b, a = (np.linalg.svd(points - points.mean(0))[2][:2].T for points in x)
-    mapped = x[1] @ a @ a.T @ b @ b.T
-    state = state_of(x)
-    transfer = component("transfer", "subspace_alignment", inner={"_target_": "composer.components.transfer.copy.Copy"})
+    mean = x[1].mean(0) * centred
+    mapped = (x[1] - mean) @ a @ a.T @ b @ b.T + mean
+    state, copy = state_of(x), {"_target_": "composer.components.transfer.copy.Copy"}
+    transfer = component("transfer", "subspace_alignment", inner=copy, centred=centred)
     child = transfer.breed(state, brood_of(state, [0], source=1, mates=torch.tensor([[25]])), generator())
-    assert np.allclose(child, (mapped[5] - mapped.min()) / np.ptp(mapped))
+    assert np.allclose(child, mapped[5] if centred else (mapped[5] - mapped.min()) / np.ptp(mapped))
 
 
 def test_akt_gives_a_losing_transfer_the_tag_that_gained_most():

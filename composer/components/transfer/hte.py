@@ -1,11 +1,11 @@
 from dataclasses import dataclass
 
-import torch
 from torch import Generator
 
 from composer.components.parameters import Checked, NonNegative, Rate
 from composer.engine import Brood, Operator, State
-from composer.kernels.crossover import binomial, bounded_sbx
+from composer.kernels.crossover import binomial, sbx
+from composer.kernels.indexing import blend
 from composer.kernels.sampling import chance
 from composer.kernels.shapes import Genes
 
@@ -26,7 +26,6 @@ class HybridTransfer(Checked, Operator):
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
         donor, first, second = (brood.mate_genes(state, number) for number in range(3))
         by_de = binomial(donor.add(first - second, alpha=self.weight), donor, self.crossover, random)
-        by_sbx = chance(self.sbx_share, random, len(brood))
-        # A row that is not crossed keeps its first argument, which for the DE children is the finished child.
-        start, probability = torch.where(by_sbx.unsqueeze(1), first, by_de), by_sbx * self.sbx_probability
-        return bounded_sbx(start, brood.parent_genes(state), random, index=self.index, probability=probability)
+        kind = {"index": self.index, "probability": self.sbx_probability, "gene_rate": 0.5, "other_side": 1.0}
+        by_sbx = sbx(first, brood.parent_genes(state), random, **kind, exchange=True, bounded=True, mix=False)
+        return blend(chance(self.sbx_share, random, len(brood)).unsqueeze(1), by_sbx, by_de)

@@ -15,12 +15,14 @@ from composer.kernels.shapes import Genes
 class SubspaceAlignment(Checked, Operator):
     """Project the foreign mates on the source's principal axes and then on the receiver's, and breed by `inner`.
 
-    MO-MFEA-SADE (Liang et al., 2022). `axes` is the share of the axes that is kept. The projected population is
-    scaled to the unit cube by its one least and one largest value.
+    MO-MFEA-SADE (Liang et al., 2022). `axes` is the share of the axes that is kept. If `centred`, what is projected is
+    a mate's offset from its task's mean. Otherwise it is the mate itself, and the projected population is then scaled
+    to the unit cube by its one least and one largest value.
     """
 
     inner: Operator
     axes: Share = 0.5
+    centred: bool = True
 
     @property
     def mates(self) -> int:
@@ -33,11 +35,25 @@ class SubspaceAlignment(Checked, Operator):
         self.inner.start(state, random)
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
-        space = state.space
         axes = torch.linalg.eigh(moments(state.x, state.alive)[1]).eigenvectors
-        axes = axes[..., -max(1, int(self.axes * space.genes)) :]
+        axes = axes[..., -max(1, int(self.axes * state.space.genes)) :]
         projector = axes @ axes.mT
-        projected = state.x @ projector
+
+        def project(x: Genes) -> Genes:
+            return multiply_by_label(multiply_by_label(x, projector, brood.source), projector, brood.group)
+
+        mates = [brood.whole().mate_genes(state, number) for number in range(self.mates)]
+        if self.centred:
+            mean = state.mean[brood.source]
+            donors = [project(mate - mean) + mean for mate in mates]
+        else:
+            least, largest = self._extremes(state, brood, projector)
+            donors = [((project(mate) - least) / (largest - least)).nan_to_num_(0.5, 1, 0) for mate in mates]
+        return self.inner.breed(state, brood.replace(donors=torch.stack(donors, 1)), random)
+
+    def _extremes(self, state: State, brood: Brood, projector: Tensor) -> Tensor:
+        """For each child, the least and the largest value in its whole projected source."""
+        space, projected = state.space, state.x @ projector
 
         def extremes(source: Tensor, receiver: Tensor) -> Tensor:
             mapped = projected[source] @ projector[receiver]
@@ -46,15 +62,7 @@ class SubspaceAlignment(Checked, Operator):
 
         pairs, pair = (brood.source * space.groups + brood.group).unique(return_inverse=True)
         cost = space.genes * (space.genes + state.places)
-        least, largest = in_chunks(extremes, pairs // space.groups, pairs % space.groups, cost=cost)[pair].T[..., None]
-
-        def aligned(number: int) -> Genes:
-            mate = multiply_by_label(brood.whole().mate_genes(state, number), projector, brood.source)
-            mate = multiply_by_label(mate, projector, brood.group)
-            return ((mate - least) / (largest - least)).nan_to_num_(0.5, 1, 0)
-
-        donors = torch.stack([aligned(number) for number in range(self.mates)], 1)
-        return self.inner.breed(state, brood.replace(donors=donors), random)
+        return in_chunks(extremes, pairs // space.groups, pairs % space.groups, cost=cost)[pair].T[..., None]
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
         self.inner.observe(state, brood, outcome, random)

@@ -55,7 +55,7 @@ class TaggedCrossover(Checked, Operator):
                 return a**0.2 * b**0.8
             case "blend":
                 return a.lerp(b, 1.6 * uniform_like(a, random) - 0.3)
-        return sbx(a, b, random, index=self.index, gene_rate=0.5, exchange=True)
+        return sbx(a, b, random, index=self.index, gene_rate=0.5, exchange=True, bounded=True)
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
         space, used, gain = state.space, self.used[: len(brood)], outcome.gain

@@ -15,13 +15,16 @@ class SimulatedBinaryCrossover(Checked, Operator):
 
     A child is crossed with `probability`, and then each of its genes with `gene_rate`. It takes the other genes
     from its `side`, and lies near that side on the crossed ones too, unless `exchange` lets each go either way.
+    The side is `either` parent for a whole child, or `mixed` gene by gene. A `bounded` spread ends at the
+    walls; an unbounded one is clipped there.
     """
 
     index: NonNegative = 20.0
     probability: Rate = 0.9
     gene_rate: Rate = 0.5
     exchange: bool = True
-    side: Literal["parent", "mate", "either"] = "parent"
+    side: Literal["parent", "mate", "either", "mixed"] = "parent"
+    bounded: bool = True
 
     mates = 1
 
@@ -34,5 +37,7 @@ class SimulatedBinaryCrossover(Checked, Operator):
             probability=self.probability,
             gene_rate=self.gene_rate,
             exchange=self.exchange,
-            other_side={"parent": 0.0, "either": 0.5, "mate": 1.0}[self.side],
+            other_side={"either": 0.5, "mate": 1.0}.get(self.side, 0.0),
+            bounded=self.bounded,
+            mix=self.side == "mixed",
         )

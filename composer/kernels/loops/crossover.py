@@ -7,33 +7,30 @@ LEVELS = 1 << 16
 
 
 @loop
-def cross_by_table(a: ndarray, b: ndarray, draws: ndarray, steps: ndarray, crossed: int, flipped: int) -> ndarray:
+def cross_by_table(
+    a: ndarray,
+    b: ndarray,
+    draws: ndarray,
+    steps: ndarray,
+    crossed: int,
+    flipped: int,
+    near: int,
+    spread: int,
+    power: float,
+) -> ndarray:
     rows, genes = a.shape
     child = a.copy()
+    harmless = (1 / LEVELS) ** (1 / power) if power else 0.0  # parents this close, for their wall, move no level
     for row in range(rows):
-        if draws[row, genes] < crossed:
-            start, goal = (b[row], a[row]) if draws[row, genes + 1] < flipped else (a[row], b[row])
-            for gene in range(genes):
-                child[row, gene] = start[gene] + steps[draws[row, gene]] * (goal[gene] - start[gene])
-    return child
-
-
-@loop
-def cross_within_walls(a: ndarray, b: ndarray, draws: ndarray, index: float, probability: ndarray) -> ndarray:
-    rows, genes = a.shape
-    child = a.copy()
-    for row in range(rows):
-        if draws[row, genes] >= probability[row]:
+        if draws[row, genes] >= crossed:
             continue
+        start, goal = (b[row], a[row]) if draws[row, genes + 1] < flipped else (a[row], b[row])
         for gene in range(genes):
-            draw = 4 * draws[row, gene] - 1
-            middle, half = (a[row, gene] + b[row, gene]) / 2, abs(a[row, gene] - b[row, gene]) / 2
-            if draw >= 1 or half == 0:
-                child[row, gene] = b[row, gene]
-                continue
-            side = np.sign(draw)
-            reach = abs(draw) * (2 - min(half / (0.5 + side * (0.5 - middle)), 1.0) ** (index + 1))
-            child[row, gene] = middle + side * half * (reach if reach <= 1 else 1 / (2 - reach)) ** (1 / (index + 1))
+            level, gap, total = np.int64(draws[row, gene]), start[gene] - goal[gene], start[gene] + goal[gene]
+            if power and abs(gap) > harmless * min(total, 2 - total) and level < spread:
+                first, side = (near, -np.sign(gap)) if level >= near else (0, np.sign(gap))
+                level -= int((level - first) * min(abs(gap) / (1 + side * (1 - total)), 1.0) ** power / 2 + 0.5)
+            child[row, gene] = start[gene] - steps[level] * gap
     return child
 
 

@@ -1,0 +1,7 @@
+# portfolio, with a third option: to transfer only the genes on which the tasks agree.
+defaults:
+  - portfolio
+  - /source@options.agreed: kl_das_learned_partner
+  - _self_
+reserve: 0.05
+power: 0.5
