@@ -17,7 +17,7 @@ from composer.jobs.plan import Job, plan_job
 from composer.problems import Problem, Task
 from composer.problems.variants import vary
 
-DEFAULT_ALGO = "mmtea_dts"
+DEFAULT_ALGO = "medley"
 # Unless it is given, the population is small enough for the budget to last this many generations.
 FEWEST_GENERATIONS = 20
 SMALLEST_DEFAULT_POPULATION = 8

@@ -18,8 +18,9 @@ class Checked:
     def __post_init__(self) -> None:
         for field in fields(self):  # type: ignore[arg-type]
             value = getattr(self, field.name)
+            annotation: Any = field.type
             try:
-                setattr(self, field.name, _adapter(field.type).validate_python(value))
+                setattr(self, field.name, _adapter(annotation).validate_python(value))
             except ValidationError as error:
                 reason = error.errors()[0]["msg"].replace("Input should", "it should")
                 raise ValueError(f"{field.name}: {value!r} is not allowed; {reason}") from None

@@ -70,7 +70,10 @@ class Brood:
         return Brood(**{**vars(self), **changes})
 
     def take(self, rows: RowIndex) -> "Brood":
-        return Brood(**{name: value.index_select(0, rows) for name, value in self.tensors().items()})
+        taken: dict[str, Any] = {
+            name: value.index_select(0, rows) for name, value in vars(self).items() if type(value) is Tensor
+        }
+        return Brood(**taken)
 
     def tensors(self) -> dict[str, Tensor]:
         return {name: value for name, value in vars(self).items() if value is not None and name != "per_group"}

@@ -54,7 +54,8 @@ def by_problem(results: Iterable[Result]) -> list[list[Result]]:
 def task_title(result: Result, task: int) -> str:
     name, numbered = result.tasks[task].name, f"task {task + 1}"
     named = name and name.lower() != numbered and not name.startswith(result.problem)
-    return f"{result.problem} {numbered}" + (f": {name}" if named else "")
+    # `minimize` calls a bare list of tasks "tasks", which adds nothing to a title.
+    return (numbered if result.problem == "tasks" else f"{result.problem} {numbered}") + (f": {name}" if named else "")
 
 
 def compact(value: float, _position: object = None) -> str:
