@@ -31,6 +31,9 @@ def conceive(algorithm: Algorithm, state: State, random: Generator, *, own_sourc
     if brood.parent is None:
         brood = algorithm.selection.choose_parents(state, brood, random)
     brood = algorithm.source.choose(state, brood, random)
+    if not len(brood):
+        names = f"{type(algorithm.population).__name__} and {type(algorithm.source).__name__}"
+        raise ValueError(f"{names} left no child in step {state.step + 1}; a step needs at least one")
 
     if not state.transfer_enabled:
         brood = _without_other_tasks(brood)

@@ -17,6 +17,7 @@ from tests.support import (
     brood_of,
     component,
     everyone,
+    finish,
     generator,
     judge,
     nodes,
@@ -202,3 +203,12 @@ def test_mmtea_dts_reaches_its_published_values_on_cplx4():
     for number, task in enumerate(problem.tasks):
         ours = metrics.score(task, f[:, number], usable[:, number], ["igd_rss"])["igd_rss"].mean()
         assert 0.7 < ours / published["CPLX4", number + 1] < 1.3
+
+
+def test_ct_emt_moes_evaluates_what_its_transfer_makes():
+    """A task's members all hold 0.2, so elite guidance changes nothing; only the other task's spread can."""
+    seen = []
+    tasks = [Task(lambda x: seen.append(x) or 0 * x[:, 0], [0] * 3, [1] * 3), bowl(3)]
+    search = start(algorithm("ct_emt_moes", mutation="none"), tasks, initial=[np.full((10, 3), 0.2), None])
+    made = finish(search, tasks).transfers()[0]
+    assert (~np.isclose(np.concatenate(seen), 0.2)).any(1).sum() == made[:, 0, 1].sum() > 0

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from composer.api.keys import DEFAULT_ALGO
 from composer.problems import Task
 from tests.support import ALGOS, OPTIONS, PAPERS, algorithm, bowl, check_result, solve
 
@@ -104,3 +105,12 @@ def test_a_front_is_well_spread_whatever_the_scales(algo):
         gaps = np.linalg.norm(front[:, None] - found, axis=2).min(1)
         assert gaps.mean() < 0.04
         assert gaps.max() < 0.2
+
+
+def test_the_default_algorithm_starves_no_task():
+    """A flat task never improves, so a ranking by recent gains alone gives it next to nothing."""
+    tasks = [bowl(30, 2), Task(lambda x: np.ones((len(x), 2)), [0] * 30, [1] * 30, 2)]
+    shares = {}
+    for algo in (DEFAULT_ALGO, "mmtea_dts"):
+        shares[algo] = solve(algo, tasks, pop_size=50, budget=4000).spent[:, 1].min() / 4000
+    assert shares[DEFAULT_ALGO] > 0.3 > shares["mmtea_dts"]

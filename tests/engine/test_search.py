@@ -7,7 +7,7 @@ import pytest
 import torch
 
 import composer.engine
-from composer.engine import Operator
+from composer.engine import Operator, Source
 from composer.kernels.routes import device_routes
 from composer.problems import Problem, Task
 from tests.support import ALGOS, PAPERS, SHAPES, algorithm, bowl, check_result, finish, solve, start
@@ -146,6 +146,15 @@ def test_an_operator_that_returns_a_wrong_shape_is_named():
 
     with pytest.raises(ValueError, match=r"Short returned shape \(19, 2\), not a tensor of shape \(20, 2\)"):
         solve(algorithm("nsga2", variation=Short()), [bowl(2)])
+
+
+def test_a_source_that_drops_every_child_is_named_and_does_not_loop_for_ever():
+    class Barren(Source):
+        def choose(self, state, brood, random):
+            return brood.take(brood.group[:0])
+
+    with pytest.raises(ValueError, match="Fixed and Barren left no child in step 1"):
+        solve(algorithm("nsga2", source=Barren()), [bowl(2)])
 
 
 def test_the_engine_names_no_algorithm_and_imports_no_component():
