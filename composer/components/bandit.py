@@ -1,8 +1,10 @@
 """Probability matching: the learning rule of `portfolio` and `learned_partner`."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import torch
+from pydantic import Field
 from torch import Generator, Tensor
 
 from composer.components.parameters import NonNegative, Rate
@@ -19,12 +21,13 @@ class Bandit:
     """For each run and task, an arm is as likely as its share of the mean rewards, with `reserve` shared equally.
 
     An accepted child's reward is its gain to the `power`, so 0 counts successes. Rewards and trials fade by
-    `forgetting` in each step.
+    `forgetting` in each step. The mean rewards are raised to the `sharpness`, so above 1 a poor arm is dropped sooner.
     """
 
     reserve: Rate = 0.15
     forgetting: Rate = 0.05
     power: NonNegative = 0.5
+    sharpness: Annotated[float, Field(ge=0, le=20)] = 1.0
 
     def reset(self, state: State, arms: int) -> None:
         self.rewards = state.x.new_zeros(state.space.groups, arms, dtype=torch.float64)
@@ -32,6 +35,8 @@ class Bandit:
 
     def probabilities(self) -> Tensor:
         pay = (self.rewards / (self.trials + 1.0)).add_(STUCK)
+        if self.sharpness != 1:
+            pay.pow_(self.sharpness)
         return pay.mul_((1 - self.reserve) / pay.sum(1, keepdim=True)).add_(self.reserve / pay.shape[1])
 
     def pull(self, group: RowIndex, random: Generator) -> RowIndex:

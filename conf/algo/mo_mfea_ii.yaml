@@ -3,7 +3,7 @@
 defaults:
   - override /population: multifactorial
   - override /source: learned_rmp
-  - override /transfer: sbx
-  - override /variation: sbx
+  - override /transfer: sbx_mixed
+  - override /variation: sbx_mixed
   - override /mutation: polynomial
   - override /selection: nsga2

@@ -7,3 +7,4 @@ _target_: composer.components.nesting.portfolio.Portfolio
 reserve: 0.3
 forgetting: 0.05
 power: 0.25
+sharpness: 1.0

@@ -3,3 +3,4 @@ _target_: composer.components.source.learned_partner.LearnedPartner
 reserve: 0.2
 forgetting: 0.05
 power: 0.5
+sharpness: 1.0

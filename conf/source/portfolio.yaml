@@ -4,6 +4,7 @@ defaults:
   - /source@options.other: learned_partner
   - _self_
 _target_: composer.components.nesting.portfolio.Portfolio
-reserve: 0.1
+reserve: 0.04
 forgetting: 0.05
-power: 0.25
+power: 0.5
+sharpness: 3.0

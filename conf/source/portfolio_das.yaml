@@ -3,5 +3,3 @@ defaults:
   - portfolio
   - /source@options.agreed: kl_das_learned_partner
   - _self_
-reserve: 0.05
-power: 0.5
