@@ -12,4 +12,4 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algo: mmtea_dts,mmtea_dts_no_kt,mmtea_dts_no_dts,mmtea_dts_kt1,mmtea_dts_kt2
+      algo: mmtea_dts,mmtea_dts_no_kt,mmtea_dts_no_dts,mmtea_dts_kt1,mmtea_dts_kt2,mmtea_dts_neither
