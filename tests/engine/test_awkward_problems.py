@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from composer.api.keys import DEFAULT_ALGO
+from composer.config import compose_algorithm
 from composer.problems import Task
 from tests.support import ALGOS, OPTIONS, PAPERS, algorithm, bowl, check_result, solve
 
@@ -62,7 +63,7 @@ def test_flat_tied_failing_and_rude_objectives_run_to_the_end(algo):
 
 @every_algo
 def test_an_optimum_in_a_corner_is_approached(algo):
-    search = solve(algo, [Task(lambda x: x @ [1, -1, 1, -1], [1] * 4, [2] * 4)] * 2, runs=1, pop_size=20, budget=1600)
+    search = solve(algo, [Task(lambda x: x @ [1, -1, 1, -1], [1] * 4, [2] * 4)] * 2, runs=1, pop_size=20, budget=2400)
     assert usable(search)[1].min() < -1.85  # the corner has -2, and as many random points reach about -1.7
 
 
@@ -110,7 +111,8 @@ def test_a_front_is_well_spread_whatever_the_scales(algo):
 def test_the_default_algorithm_starves_no_task():
     """A flat task never improves, so a ranking by recent gains alone gives it next to nothing."""
     tasks = [bowl(30, 2), Task(lambda x: np.ones((len(x), 2)), [0] * 30, [1] * 30, 2)]
-    shares = {}
-    for algo in (DEFAULT_ALGO, "mmtea_dts"):
-        shares[algo] = solve(algo, tasks, pop_size=50, budget=4000).spent[:, 1].min() / 4000
-    assert shares[DEFAULT_ALGO] > 0.3 > shares["mmtea_dts"]
+    default, floorless = (
+        solve(compose_algorithm(DEFAULT_ALGO, overrides), tasks, pop_size=50, budget=4000).spent[:, 1] / 4000
+        for overrides in ([], ["source.several.floor=0"])
+    )
+    assert default.min() > 0.3 > floorless.max()

@@ -59,7 +59,7 @@ def test_an_experiment_has_its_papers_protocol_and_published_values(name):
     *suites, algos = swept(name)
     for overrides in itertools.product(*suites):
         job = read_settings(compose([f"experiment={name}", *overrides]))
-        for algo in algos:
+        for algo in set(algos) - {"algo=mmtea_dts_neither"}:  # our addition, which the paper lacks
             found = published.columns(
                 algo[5:], job.suite.name, job.metrics[0], budget=job.budget, pop_size=job.pop_size
             )
