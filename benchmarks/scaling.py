@@ -1,8 +1,8 @@
 """How the cost per evaluation and the memory grow with the size of a job."""
 
-import resource
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 from statistics import median
 
 import torch
@@ -44,7 +44,9 @@ def _growth(algo: str, rounds: int, device: str) -> tuple[list[float], list[floa
         return timing.micros - timing.in_objectives
 
     def peak() -> float:
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+        # Linux's own high-water mark: `getrusage` would report the parent's.
+        status = Path("/proc/self/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0]) / 2**20
 
     cost({})
     peaks = [peak()]
