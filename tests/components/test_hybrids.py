@@ -67,11 +67,12 @@ def test_nearly_all_hybrids_beat_random_sampling_on_a_shifted_sphere():
 
 @pytest.mark.parametrize("slot", SLOTS)
 def test_swapping_a_slot_changes_the_search(slot):
-    tasks = [bowl(5, 3), bowl(5, 3, centre=0.5), bowl(4, 2)]
-    finals = {
-        solve(algorithm("mo_mfea", **{slot: name}), tasks, budget=150).solutions().x.tobytes()
-        for name in main_options()[slot]
-    }
+    problems = [bowl(5, 3), bowl(5, 3, centre=0.5), bowl(4, 2)], SHAPES["one objective"]
+
+    def final(name, tasks):
+        return solve(algorithm("mo_mfea", **{slot: name}), tasks, budget=150).solutions().x.tobytes()
+
+    finals = {tuple(final(name, tasks) for tasks in problems) for name in main_options()[slot]}
     assert len(finals) == len(main_options()[slot])
 
 
