@@ -1,6 +1,7 @@
 """What the tests of jobs share: small jobs, a task file that misbehaves on request, and real processes."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -71,6 +72,8 @@ class Pull(composer.Mutation):
 
 def start(folder, *arguments, env=None, **options):
     """`python -m composer` as the leader of a process group of its own."""
+    # A test run that was started in the background ignores Ctrl-C, and its children would inherit that.
+    options.setdefault("preexec_fn", lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     return subprocess.Popen(
         [sys.executable, "-m", "composer", *arguments],
         cwd=folder,
