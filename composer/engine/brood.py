@@ -70,13 +70,11 @@ class Brood:
         return Brood(**{**vars(self), **changes})
 
     def take(self, rows: RowIndex) -> "Brood":
-        taken: dict[str, Any] = {
-            name: value.index_select(0, rows) for name, value in vars(self).items() if type(value) is Tensor
-        }
+        taken: dict[str, Any] = {name: value.index_select(0, rows) for name, value in self.tensors().items()}
         return Brood(**taken)
 
     def tensors(self) -> dict[str, Tensor]:
-        return {name: value for name, value in vars(self).items() if value is not None and name != "per_group"}
+        return {name: value for name, value in vars(self).items() if type(value) is Tensor}
 
     @staticmethod
     def join(parts: Sequence["Brood"]) -> "Brood":

@@ -26,6 +26,15 @@ class HybridTransfer(Checked, Operator):
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
         donor, first, second = (brood.mate_genes(state, number) for number in range(3))
         by_de = binomial(donor.add(first - second, alpha=self.weight), donor, self.crossover, random)
-        kind = {"index": self.index, "probability": self.sbx_probability, "gene_rate": 0.5, "other_side": 1.0}
-        by_sbx = sbx(first, brood.parent_genes(state), random, **kind, exchange=True, bounded=True, mix=False)
+        by_sbx = sbx(
+            first,
+            brood.parent_genes(state),
+            random,
+            index=self.index,
+            probability=self.sbx_probability,
+            gene_rate=0.5,
+            exchange=True,
+            other_side=1.0,
+            bounded=True,
+        )
         return blend(chance(self.sbx_share, random, len(brood)).unsqueeze(1), by_sbx, by_de)
