@@ -4,7 +4,7 @@ import torch
 from torch import Generator, Tensor
 
 from composer.kernels.indexing import indices, true_indices, turn_within
-from composer.kernels.routes import in_chunks
+from composer.kernels.routes import has_loop, in_chunks
 from composer.kernels.sampling import uniform
 from composer.kernels.shapes import GroupObjectives, PerObjective, PlaceIndex, PlaceMask, PlaceValues
 
@@ -61,10 +61,12 @@ def squared_distances(f: GroupObjectives) -> Tensor:
     return total
 
 
+@has_loop
 def truncate(distances: Tensor, kept: PlaceMask, size: int) -> PlaceMask:
     """Drop the most crowded of the `kept` points, one at a time, until each group has at most `size`.
 
-    Of the closest pair, the one goes whose second neighbour is nearer.
+    Of the closest pair, the one goes whose second neighbour is nearer. `distances[groups, points, points]` is symmetric
+    and not negative, with infinity on the diagonal.
     """
     groups, places = kept.shape
     excess = kept.sum(1) - size

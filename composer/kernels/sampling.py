@@ -4,7 +4,7 @@ import torch
 from jaxtyping import Bool, Int
 from torch import Generator, Tensor
 
-from composer.kernels.indexing import indices
+from composer.kernels.indexing import indices, stable_order
 from composer.kernels.routes import has_loop
 from composer.kernels.shapes import RowIndex, RowMask
 
@@ -66,6 +66,36 @@ def decode_distinct(draws: Tensor, limit: RowIndex) -> Int[Tensor, "rows count"]
 def tournament(size: int, random: Generator, *shape: int) -> Tensor:
     """The lower of two uniform places below `size`, from one draw by the inverse of its distribution."""
     return uniform(random, *shape, dtype=torch.float32).double().sqrt_().mul_(float(size)).long().neg_().add_(size - 1)
+
+
+def distinct_by_rank(
+    size: RowIndex, skipped: RowIndex, count: int, ranked: int, random: Generator
+) -> Int[Tensor, "rows count"]:
+    """`count` different ranks below each row's `size`, with 0 the best. None is `skipped`, where that is not -1.
+
+    In the first `ranked` draws a rank is as likely as the number of ranks behind it, so the worst is never drawn. The
+    other draws are uniform. Where too few ranks are left, some repeat.
+    """
+    size, draws = size.unsqueeze(1), uniform(random, count, len(size), 1)
+    behind = size - 1 - skipped.unsqueeze(1)  # ranks counted from the worst; `size` stands for none
+    for turn in range(count):
+        # A lottery: each rank holds a run of tickets, and the runs of those already taken are stepped over.
+        taken = behind.sort().values
+        if turn < ranked:
+            total, first, held = size * (size - 1) // 2, taken * (taken - 1) // 2, taken * (taken < size)
+        else:
+            total, first, held = size, taken, (taken < size).long()
+        ticket = (draws[turn] * (total - held.sum(1, keepdim=True)).clamp_(min=0)).long()
+        for start, length in zip(first.split(1, 1), held.split(1, 1), strict=True):
+            ticket += length * (ticket >= start)
+        holder = (0.5 + (0.25 + 2 * ticket.double()).sqrt()).long() if turn < ranked else ticket
+        behind = torch.cat([behind, holder.minimum(size - 1)], 1)
+    return size - 1 - behind[:, 1:]
+
+
+def shuffles(random: Generator, *shape: int) -> Tensor:
+    """Random orders of the numbers below the last size."""
+    return stable_order(uniform(random, *shape))
 
 
 def categorical(weights: Tensor, label: RowIndex, random: Generator) -> RowIndex:

@@ -7,7 +7,18 @@ import numpy as np
 import pytest
 import torch
 
-from composer.kernels import costs, crossover, decomposition, dominance, indexing, ledger, mutation, sampling
+from composer.kernels import (
+    costs,
+    crossover,
+    decomposition,
+    dominance,
+    indexing,
+    ledger,
+    mutation,
+    niching,
+    sampling,
+    strength,
+)
 from composer.kernels.routes import device_routes, in_chunks
 
 
@@ -54,6 +65,9 @@ def cases(seed):
         dominance.repeats: [f],
         dominance.crowding_distance: [f, rank],
         dominance.order_by_front: [rank, f[..., 0]],
+        niching.truncate: [niching.squared_distances(f), real(groups, places) < 0.8, places // 2],
+        strength.raw_fitness: [f],
+        strength.space_and_thin: [f, real(groups, places) < 0.8, places // 2],
         crossover.cross_by_table: [
             a,
             b,

@@ -1,33 +1,34 @@
 from dataclasses import dataclass
-from math import isqrt
 
-import torch
 from torch import Generator, Tensor
 
 from composer.components.selection.ranking import Ranking
-from composer.engine import State
-from composer.kernels.dominance import dominance_matrix, order_by_front
-from composer.kernels.indexing import as_weight, nth_least
-from composer.kernels.niching import squared_distances, truncate
-from composer.kernels.routes import in_chunks
+from composer.engine import State, Survivors
+from composer.kernels.dominance import order_by_front
 from composer.kernels.shapes import GroupObjectives, PlaceIndex
+from composer.kernels.strength import raw_fitness, space_and_thin
 
 
 @dataclass(kw_only=True)
 class StrengthPareto(Ranking):
     """The non-dominated survive, filled up by fitness or thinned where they are closest.
 
-    SPEA2 (Zitzler, Laumanns and Thiele, 2001).
+    SPEA2 (Zitzler, Laumanns and Thiele, 2001). A point's fitness, of which less is better, is the summed strength of
+    the points that dominate it plus a density below 1. The survivors are sorted by the fitness that they had among
+    parents and children. Unless `scaled`, distances are those of the raw objectives on every task.
     """
 
-    def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
-        def sort(f: GroupObjectives, scale: Tensor) -> PlaceIndex:
-            beats = as_weight(dominance_matrix(f), torch.float32)
-            raw = torch.bmm(beats.sum(2).unsqueeze(1), beats).squeeze(1)
-            distances = squared_distances(f / scale).nan_to_num_(torch.finfo(f.dtype).max, torch.finfo(f.dtype).max)
-            distances.diagonal(dim1=1, dim2=2).fill_(torch.inf)
-            density = 1 / (2 + nth_least(distances, isqrt(f.shape[1]) - 1).sqrt())
-            dropped = ~truncate(distances, raw == 0, size)
-            return order_by_front(dropped.long(), raw + density)
+    scaled: bool = True
 
-        return in_chunks(sort, f, state.scale[groups].unsqueeze(1), cost=f.shape[1] ** 2)
+    def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
+        return self._by_fitness(state, f, groups, size)
+
+    def arrange(self, state: State) -> Survivors:
+        order = self._by_fitness(state, state.f, state.space.group, state.places)
+        return Survivors(origin=state.member(state.space.group.unsqueeze(1), order), gain=state.f.new_empty(0))
+
+    def _by_fitness(self, state: State, f: GroupObjectives, groups: Tensor, size: int) -> PlaceIndex:
+        raw = raw_fitness(f)
+        points = f / state.scale[groups].unsqueeze(1) if self.scaled else f
+        room, kept = space_and_thin(points, raw == 0, size)
+        return order_by_front((~kept).long(), raw + 1 / (2 + room))
