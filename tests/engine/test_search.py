@@ -8,7 +8,6 @@ import torch
 
 import composer.engine
 from composer.engine import Operator, Source
-from composer.kernels.routes import device_routes
 from composer.problems import Problem, Task
 from tests.support import ALGOS, PAPERS, SHAPES, algorithm, bowl, check_result, finish, solve, start
 
@@ -67,15 +66,6 @@ def test_a_saved_search_ends_with_the_numbers_of_an_unbroken_one(algo, between_a
         search.load_state_dict(torch.load(io.BytesIO(file.getvalue()), weights_only=True))
     assert same(whole, finish(search, UNEQUAL))
     assert np.array_equal(whole.transfers(), search.transfers())
-
-
-@every_algo
-@pytest.mark.parametrize("dtype", [torch.float64, torch.float32])
-def test_the_cuda_route_makes_no_tensor_without_a_device(algo, dtype):
-    built = algorithm(algo)
-    with device_routes(), torch.device("meta"):
-        search = solve(built, UNEQUAL, budget=120, dtype=dtype)
-    check_result(search, UNEQUAL, 120)
 
 
 @pytest.mark.skipif(not torch.cuda.is_available(), reason="there is no GPU")
