@@ -18,18 +18,21 @@ if TYPE_CHECKING:
         State,
         Survivors,
     )
-    from composer.problems import Problem, Task, load_suite
+    from composer.problems import Choice, Integer, Problem, Real, Task, load_suite
     from composer.results import Result, load_result
 
 __all__ = [
     "Brood",
     "Children",
+    "Choice",
+    "Integer",
     "Mutation",
     "Operator",
     "Optimizer",
     "Outcome",
     "Population",
     "Problem",
+    "Real",
     "Result",
     "Selection",
     "Source",
@@ -45,7 +48,10 @@ __all__ = [
 _HOMES = dict.fromkeys(__all__, "engine") | {
     "minimize": "api.minimize",
     "Optimizer": "api.optimizer",
+    "Choice": "problems",
+    "Integer": "problems",
     "Problem": "problems",
+    "Real": "problems",
     "Task": "problems",
     "load_suite": "problems",
     "Result": "results",

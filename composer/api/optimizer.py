@@ -15,7 +15,7 @@ from composer.jobs.checkpoint import read_checkpoint, write_checkpoint
 from composer.jobs.machine import one_thread
 from composer.jobs.plan import Job
 from composer.problems import checks
-from composer.problems.task import excess
+from composer.problems.evaluation import total_violation
 from composer.results import Result
 
 _JOB_ONLY = ("out", "workers", "block_size", "checkpoint_seconds", "tracking")
@@ -91,7 +91,7 @@ class Optimizer:
             start += len(x)
             f[rows, : task.n_obj] = _table(values, len(x), task.n_obj, f"{label}: objectives", by_column)
             if g is not None:
-                violation[rows] = excess(_table(g, len(x), None, f"{label}: constraints", by_column))
+                violation[rows] = total_violation(_table(g, len(x), None, f"{label}: constraints", by_column), None, 0)
                 constrained[index] = True
             elif task.constraints is not None:
                 violation[rows] = task.violation(x)

@@ -50,11 +50,29 @@ def bounds(lower: Any, upper: Any, label: str) -> tuple[Array, Array]:
     with np.errstate(over="ignore", invalid="ignore"):
         width = high - low
     for j in np.flatnonzero(~np.isfinite(width) | (width < 0)):
-        where = f"{label}, variable {j + 1}"
-        if not np.isfinite(width[j]):
-            raise ValueError(f"{where}: bounds and their distance must be finite, got [{low[j]:g}, {high[j]:g}]")
-        raise ValueError(f"{where}: lower bound {low[j]:.15g} is above upper bound {high[j]:.15g}")
+        interval(float(low[j]), float(high[j]), f"{label}, variable {j + 1}")
     return low, high
+
+
+def interval(low: float, high: float, where: str) -> None:
+    """Refuse the bounds of one variable unless they are finite and in order."""
+    if not np.isfinite(high - low):
+        raise ValueError(f"{where}: bounds and their distance must be finite, got [{low:g}, {high:g}]")
+    if low > high:
+        raise ValueError(f"{where}: lower bound {low:.15g} is above upper bound {high:.15g}")
+
+
+def tolerance(value: Any, label: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < np.inf:
+        raise ValueError(f"{label}: tolerance must be one finite number from 0, got {brief(value)}")
+    return float(value)
+
+
+def features(value: Any, label: str) -> Array:
+    vector = np.atleast_1d(numbers(value, f"{label}: features"))
+    if vector.ndim != 1 or not vector.size or not np.isfinite(vector).all():
+        raise ValueError(f"{label}: features must be a flat list of finite numbers, got {brief(value)}")
+    return vector
 
 
 def ideal_point(ideal: Any, n_obj: int, label: str) -> Array:

@@ -1,14 +1,17 @@
 """Tasks that are solved together."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from composer.problems.task import Task
+from composer.problems.evaluation import Evaluation, as_evaluation, stack
+from composer.problems.family import FamilyCall, family_tasks
+from composer.problems.task import Function, Task
 
 if TYPE_CHECKING:
     from torch import Tensor
 
-Together = Callable[["Tensor", Sequence[int]], "Tensor"]
+# From the rows of all tasks and their counts to all their values, or to their objectives if they have no constraints.
+Together = Callable[["Tensor", Sequence[int]], "Tensor | Evaluation"]
 
 
 class Problem:
@@ -19,7 +22,7 @@ class Problem:
 
     budget: int | None = None
     pop_size: int | None = None
-    # Set by suites of many like tasks, to evaluate all their rows in one pass.
+    # Set for a family and by suites of many like tasks, to evaluate all their rows in one pass.
     _together: Together | None = None
 
     def __init__(self, name: str, tasks: Iterable[Task]) -> None:
@@ -38,7 +41,37 @@ class Problem:
         self._labels = [task._label(number) for number, task in enumerate(self.tasks, 1)]
         self._dim = max(task.dim for task in self.tasks)
         self._n_obj = max(task.n_obj for task in self.tasks)
-        self._constrained = any(task.constraints is not None for task in self.tasks)
+        self._has_inequalities = any(task._has_inequalities for task in self.tasks)
+        self._has_equalities = any(task._has_equalities for task in self.tasks)
+        self._check_names()
+        self._check_features()
+        family = self.tasks[0]._family
+        if family is not None and all(task._family is family for task in self.tasks):
+            self._together = FamilyCall(self.tasks)
+
+    @classmethod
+    def family(
+        cls,
+        fn: Function | None,
+        features: Any,
+        lower: Any = None,
+        upper: Any = None,
+        n_obj: int = 1,
+        *,
+        name: str = "family",
+        **keywords: Any,
+    ) -> "Problem":
+        """Many tasks with one function, which is called once a step for all of them.
+
+        Args:
+            fn: (x[n, dim], p[n, k]) -> f[n, n_obj]. It gets the rows of all tasks, and in p each row's features.
+            features: [tasks, k], or [tasks] for one feature: the numbers in which the tasks differ.
+            lower, upper: bounds [dim] for all tasks, or [tasks, dim].
+            n_obj: the number of objectives.
+            name: the problem's name.
+            keywords: those of `Task`, for all tasks alike. `constraints` and `equalities` take (x, p) too.
+        """
+        return cls(name, family_tasks(fn, features, lower, upper, n_obj, name, keywords))
 
     def evaluate(self, x: "Tensor", counts: Sequence[int]) -> tuple["Tensor", "Tensor | None"]:
         """Objectives [rows, most objectives] and violation [rows] of x[rows, most variables], in the tasks' own units.
@@ -46,25 +79,59 @@ class Problem:
         Rows are sorted by task, `counts[k]` of them for task k. A task reads its first columns, and objectives that
         it lacks are 0. The violation is None if no task has constraints.
         """
-        rows = x.shape[0]
+        return self._assess(x, counts)[:2]
+
+    def _assess(self, x: "Tensor", counts: Sequence[int]) -> Evaluation:
+        """As `evaluate`, with each constraint's value too.
+
+        g and h are None if no task has any. Otherwise they are padded with 0 to the most that a task with rows has,
+        so their width can differ from call to call.
+        """
         if x.shape != (sum(counts), self._dim) or len(counts) != len(self.tasks):
             raise ValueError(
                 f"problem {self.name!r} needs {len(self.tasks)} counts and x of shape [their sum, {self._dim}], "
                 f"got counts {list(counts)} and shape {list(x.shape)}"
             )
-        if self._together is not None and rows:
-            return self._together(x, counts), None
-
-        f = x.new_zeros(rows, self._n_obj)
-        violation = x.new_zeros(rows) if self._constrained else None
-        end = 0
+        if self._together is not None and x.shape[0]:
+            return as_evaluation(self._together(x, counts))
+        parts, end = [], 0
         for task, label, count in zip(self.tasks, self._labels, counts, strict=True):
             if count:
                 start, end = end, end + count
-                f[start:end, : task.n_obj], excess = task._assess(x[start:end, : task.dim], label)
-                if violation is not None and excess is not None:
-                    violation[start:end] = excess
-        return f, violation
+                parts.append(task._assess(x[start:end, : task.dim], label))
+        return self._stack(parts, x)
+
+    def _stack(self, parts: Sequence[Evaluation], x: Any) -> Evaluation:
+        """The evaluations of consecutive slices of the rows `x`, as one."""
+        return stack(parts, x, self._n_obj, inequalities=self._has_inequalities, equalities=self._has_equalities)
+
+    def _check_names(self) -> None:
+        """A name is one kind of variable in all tasks, and is free to head a column of `Result.to_frame`."""
+        taken = {"task", "name", "run", *(f"f{index}" for index in range(self._n_obj))}
+        first: dict[str, tuple[str, str]] = {}
+        for task, label in zip(self.tasks, self._labels, strict=True):
+            for name, variable in (task.variables or {}).items():
+                if name in taken:
+                    raise ValueError(
+                        f"{label}, variable {name!r}: a result's table has a column of its own by this name "
+                        f"({', '.join(sorted(taken))}); give the variable another"
+                    )
+                kind = type(variable).__name__
+                other_kind, other = first.setdefault(name, (kind, label))
+                if kind != other_kind:
+                    raise ValueError(
+                        f"variable {name!r} is {other_kind} in {other} but {kind} in {label}; tasks that share a name "
+                        "share that gene, so give it one kind or two names"
+                    )
+
+    def _check_features(self) -> None:
+        counts = [0 if task.features is None else len(task.features) for task in self.tasks]
+        for count, label in zip(counts, self._labels, strict=True):
+            if count != counts[0]:
+                raise ValueError(
+                    f"{self._labels[0]} has {counts[0]} features but {label} has {count}; "
+                    "give every task the same features, in the same order"
+                )
 
     def __repr__(self) -> str:
         return f"Problem(name={self.name!r}, tasks={len(self.tasks)})"

@@ -1,43 +1,70 @@
-"""One function to minimise over a box."""
+"""One function to minimise, with its variables and constraints."""
 
 from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
 
-from composer.problems import checks
+from composer.problems import checks, points
+from composer.problems.adapters import Arguments, Joint, with_features
 from composer.problems.checks import Array, is_tensor
+from composer.problems.evaluation import Evaluation, total_violation, zeros
+from composer.problems.pymoo_task import PymooFunctions
+from composer.problems.variables import Variables, checked_variables
 
-Function = Callable[[Any], Any]
+Function = Callable[..., Any]
+
+# The default of pymoo, and of the CEC competitions on constrained optimization.
+EQUALITY_TOLERANCE = 1e-4
 
 
 class Task:
-    """Minimise `fn` between `lower` and `upper`.
+    """Minimise `fn`, either between `lower` and `upper` or over named `variables`.
 
     Args:
         fn: x[n, dim] -> f[n, n_obj], in the task's own units; [n] will do for one objective, and so will a list of
             rows or of columns. It gets its own copy of x. None if you evaluate the points yourself, by ask and tell.
         lower, upper: finite bounds, one per variable. Equal bounds fix a variable.
         n_obj: the number of objectives.
+        variables: in place of the bounds, a dict from name to `Real`, `Integer` or `Choice`. The functions then get a
+            dict from name to column [n] in place of x. Tasks that share a name share that gene.
         constraints: x[n, dim] -> g[n, any number]; a point is feasible where every g <= 0.
+        equalities: x[n, dim] -> h[n, any number]; a point is feasible where every |h| <= `tolerance`.
+        n_constraints: in place of `constraints`, says that `fn` returns (f, g), with g[n, n_constraints].
+        n_equalities: in place of `equalities`, says that `fn` returns (f, g, h), or (f, h) if it has no g.
+        tolerance: how far from 0 an equality may be.
+        features: numbers that say what the task is, such as its size. Near tasks are likelier to help each other.
+        noisy: True if `fn` may give other values at the same point. Where there are integers or choices, a run
+            otherwise never evaluates a point of this task twice.
         ideal: a known lower bound on each objective.
         front: points[any number, n_obj] of the true Pareto front. Only metrics and plots read it.
         name: shown in errors.
-        batched: False if `fn` and `constraints` take one point x[dim] at a time.
+        batched: False if the functions take one point at a time: x[dim], or a dict from name to value.
         backend: what they are given: float64 "numpy" arrays, or "torch" tensors on the search's device.
     """
 
     # Whether igd_plus is taken on objectives scaled by the front's range, which is the protocol of some suites.
     _normalised = False
+    # For a task of `Problem.family`, the task from which all of them were copied. Their functions take the features.
+    _family: "Task | None" = None
+    problem: Any
+    """Only on a task from `from_pymoo`: the pymoo problem."""
 
     def __init__(
         self,
         fn: Function | None,
-        lower: Any,
-        upper: Any,
+        lower: Any = None,
+        upper: Any = None,
         n_obj: int = 1,
         *,
+        variables: Variables | None = None,
         constraints: Function | None = None,
+        equalities: Function | None = None,
+        n_constraints: int = 0,
+        n_equalities: int = 0,
+        tolerance: float = EQUALITY_TOLERANCE,
+        features: Any = None,
+        noisy: bool = False,
         ideal: Any = None,
         front: Any = None,
         name: str | None = None,
@@ -46,24 +73,40 @@ class Task:
     ) -> None:
         self.name = name
         label = self._label()
-        for key, function in (("fn", fn), ("constraints", constraints)):
+        for key, function in (("fn", fn), ("constraints", constraints), ("equalities", equalities)):
             if function is not None and not callable(function):
                 raise ValueError(f"{label}: {key} must be a function, got {type(function).__name__}")
         if backend not in ("numpy", "torch"):
             raise ValueError(f"{label}: backend must be 'numpy' or 'torch', got {backend!r}")
-        self.fn, self.constraints, self.batched, self.backend = fn, constraints, batched, backend
-        self.lower, self.upper = checks.bounds(lower, upper, label)
+        if not isinstance(noisy, bool | np.bool_):
+            raise ValueError(f"{label}: noisy must be True or False, got {noisy!r}")
+        self.fn, self.constraints, self.equalities = fn, constraints, equalities
+        self.batched, self.backend, self.noisy = batched, backend, bool(noisy)
+        self.variables = None if variables is None else checked_variables(variables, label)
+        self.lower, self.upper = _box(lower, upper, self.variables, label)
         self.dim = len(self.lower)
         self.n_obj = checks.whole_number(n_obj, f"{label}: n_obj", least=1)
+        self.n_constraints = _count(n_constraints, "constraints", constraints, label)
+        self.n_equalities = _count(n_equalities, "equalities", equalities, label)
+        self.tolerance = checks.tolerance(tolerance, label)
+        self.features = None if features is None else checks.features(features, label)
         self.ideal = None if ideal is None else checks.ideal_point(ideal, self.n_obj, label)
         self._front = None if front is None else checks.front_points(front, self.n_obj, label)
+        # Stands in for `fn` and the constraint functions, where one call gives what each of them would.
+        self._joint: tuple[Function, int, int] | None = None
 
     @staticmethod
     def from_pymoo(problem: Any, *, ideal: Any = None, front: Any = None, name: str | None = None) -> "Task":
-        """Wrap a pymoo problem with its constraints. For IGD, pass `front=problem.pareto_front()`."""
-        from composer.problems.pymoo_task import PymooTask
+        """Wrap a pymoo problem with its constraints. For IGD, pass `front=problem.pareto_front()`.
 
-        return PymooTask(problem, ideal=ideal, front=front, name=name)
+        Mixed variables keep their names. With `vtype=int` or `bool` they are integers, named x0, x1 and so on.
+        """
+        functions = PymooFunctions(problem, name)
+        task = Task(**functions.arguments(), ideal=ideal, front=front)
+        task.problem = problem
+        if task._constrained:
+            task._joint = functions.joint, problem.n_ieq_constr, problem.n_eq_constr
+        return task
 
     @property
     def front(self) -> Array | None:
@@ -71,19 +114,34 @@ class Task:
         return self._front
 
     def evaluate(self, x: Any) -> Any:
-        """The objectives f[n, n_obj] at x[n, dim]: a tensor for a tensor, else a numpy array."""
+        """The objectives f[n, n_obj] at x[n, dim]: a tensor for a tensor, else a numpy array.
+
+        With named variables x may also be a dict from name to column, a list of dicts, or a data frame.
+        """
         x = self._points(x)
-        return self._objectives(x, self._label()) if len(x) else _zeros(x, 0, self.n_obj)
+        return self._objectives(x, self._label()) if len(x) else zeros(x, 0, self.n_obj)
 
     def violation(self, x: Any) -> Any:
-        """The sum of max(g, 0) for each point: 0 where it is feasible, infinite where a constraint is NaN."""
+        """The sum of max(g, 0) and max(|h| - tolerance, 0) for each point: 0 if feasible, infinite if one is NaN."""
         x = self._points(x)
-        if self.constraints is None or len(x) == 0:
-            return _zeros(x, len(x))
+        if not self._constrained or len(x) == 0:
+            return zeros(x, len(x))
         return self._violation(x, self._label())
 
     def __repr__(self) -> str:
         return f"Task(name={self.name!r}, dim={self.dim}, n_obj={self.n_obj})"
+
+    @property
+    def _has_inequalities(self) -> bool:
+        return self.constraints is not None or self.n_constraints > 0
+
+    @property
+    def _has_equalities(self) -> bool:
+        return self.equalities is not None or self.n_equalities > 0
+
+    @property
+    def _constrained(self) -> bool:
+        return self._has_inequalities or self._has_equalities
 
     def _label(self, number: int | None = None) -> str:
         if number is None:
@@ -91,54 +149,108 @@ class Task:
         return f"task {number}" if self.name is None else f"task {number} ({self.name})"
 
     def _points(self, x: Any) -> Any:
-        if not is_tensor(x):
+        if is_tensor(x):
+            x = x if x.is_floating_point() else x.double()
+        elif self.variables is None:
             x = checks.numbers(x, f"{self._label()}: x")
-        elif not x.is_floating_point():
-            x = x.double()
+        else:
+            x = points.to_rows(self.variables, x, f"{self._label()}: x")
         if x.ndim != 2 or x.shape[1] != self.dim:
             raise ValueError(f"{self._label()}: x must have shape [points, {self.dim}], got {list(x.shape)}")
         return x
 
-    def _assess(self, x: Any, label: str) -> tuple[Any, Any]:
-        """Objectives and violation (None without constraints) together, which is how a search asks for them."""
-        return self._objectives(x, label), None if self.constraints is None else self._violation(x, label)
+    def _assess(self, x: Any, label: str) -> Evaluation:
+        """All values at x[n, dim], in x's kind of array, with one call of each function: what a search pays for."""
+        if self._joint is None and not self.n_constraints + self.n_equalities:
+            f, g, h = self._objectives(x, label), None, None
+        else:
+            f, g, h = self._jointly(x, label)
+        if not self._constrained:
+            return Evaluation(f)
+        g, h = self._constraint_values(x, label, g, h)
+        return Evaluation(like(f, x), like(total_violation(g, h, self.tolerance), x), like(g, x), like(h, x))
 
     def _unscaled(self, f: Array) -> tuple["Task", Array]:
         """The task and the objective values on which scores are taken."""
         return self, f
 
     def _objectives(self, x: Any, label: str) -> Any:
-        if self.fn is None:
-            raise ValueError(f"{label} has no function: give it one, or evaluate it yourself with ask and tell")
-        return like(self._call(self.fn, x, self.n_obj, f"{label}: the objective's result"), x)
+        if self.n_constraints + self.n_equalities:
+            return like(self._jointly(x, label)[0], x)
+        return like(self._call(self._adapted(self.fn, label), x, self.n_obj, f"{label}: the objective's result"), x)
 
     def _violation(self, x: Any, label: str) -> Any:
-        assert self.constraints is not None
-        return like(excess(self._call(self.constraints, x, None, f"{label}: the constraints' result")), x)
+        joint = self._joint is not None or self.n_constraints + self.n_equalities
+        g, h = self._jointly(x, label)[1:] if joint else (None, None)
+        return like(total_violation(*self._constraint_values(x, label, g, h), self.tolerance), x)
 
-    def _call(self, function: Function, x: Any, columns: int | None, what: str) -> Any:
-        """A user's function at x, as a checked table in the backend's own array type."""
+    def _constraint_values(self, x: Any, label: str, g: Any, h: Any) -> tuple[Any, Any]:
+        """g and h, each from its own function unless it is given already."""
+        if g is None and self.constraints is not None:
+            g = self._call(self._adapted(self.constraints, label), x, None, f"{label}: the constraints' result")
+        if h is None and self.equalities is not None:
+            h = self._call(self._adapted(self.equalities, label), x, None, f"{label}: the equalities' result")
+        return g, h
+
+    def _jointly(self, x: Any, label: str) -> tuple[Any, Any, Any]:
+        """f, g and h from one call, with None for a part that the call does not give."""
+        function, inequalities, equalities = self._joint or (self.fn, self.n_constraints, self.n_equalities)
+        widths = self.n_obj, inequalities, equalities
+        joint = Joint(self._adapted(function, label), widths, label, self._caller())
+        table = self._call(joint, x, sum(widths), f"{label}: the function's result")
+        f, g, h = (
+            table[:, : self.n_obj],
+            table[:, self.n_obj :][:, :inequalities],
+            table[:, self.n_obj + inequalities :],
+        )
+        return f, g if inequalities else None, h if equalities else None
+
+    def _adapted(self, function: Function | None, label: str) -> Function:
+        """The function as one of a table of numbers."""
+        if function is None:
+            raise ValueError(f"{label} has no function: give it one, or evaluate it yourself with ask and tell")
+        plain = self.variables is None and self._family is None
+        return function if plain else Arguments(function, self.dim, self.variables)
+
+    def _caller(self) -> Any:
         from composer.problems.calls import NumpyCall, TorchCall
 
-        call = (TorchCall if self.backend == "torch" else NumpyCall)(function, columns, what)
-        return call(x, batched=self.batched)
+        return TorchCall if self.backend == "torch" else NumpyCall
 
-
-def excess(g: Any) -> Any:
-    """The total violation of constraints g[n, any number]."""
-    total = g.clip(0, None).sum(1)
-    total[total != total] = np.inf
-    return total
+    def _call(self, function: Function, x: Any, columns: int | None, what: str) -> Any:
+        """An adapted function at x, as a checked table in the backend's own array type."""
+        if self._family is not None and self.features is not None:
+            x = with_features(x, self.features)
+        return self._caller()(function, columns, what)(x, batched=self.batched)
 
 
 def like(values: Any, x: Any) -> Any:
-    """The values as x's kind of array: for a tensor, on its device and in its dtype."""
-    if not is_tensor(x):
+    """The values as x's kind of array: for a tensor, on its device and in its dtype. None stays None."""
+    if values is None or not is_tensor(x):
         return values.cpu().double().numpy() if is_tensor(values) else values
     import torch
 
     return torch.as_tensor(values, dtype=x.dtype, device=x.device)
 
 
-def _zeros(x: Any, *shape: int) -> Any:
-    return x.new_zeros(shape) if is_tensor(x) else np.zeros(shape)
+def _box(lower: Any, upper: Any, variables: Variables | None, label: str) -> tuple[Array, Array]:
+    if variables is None:
+        if isinstance(lower, dict):
+            raise ValueError(f"{label}: named variables go by keyword, as in Task(fn, variables={{...}})")
+        if lower is None and upper is None:
+            raise ValueError(f"{label} needs lower and upper bounds, or named variables")
+        return checks.bounds(lower, upper, label)
+    if lower is not None or upper is not None:
+        raise ValueError(f"{label}: give either bounds or variables, not both; named variables carry their own bounds")
+    return checks.bounds(
+        [each.lower for each in variables.values()], [each.upper for each in variables.values()], label
+    )
+
+
+def _count(count: Any, kind: str, function: Function | None, label: str) -> int:
+    count = checks.whole_number(count, f"{label}: n_{kind}", least=0)
+    if count and function is not None:
+        raise ValueError(
+            f"{label}: give either {kind}, a function of their own, or n_{kind}, if fn returns them with the objectives"
+        )
+    return int(count)

@@ -9,6 +9,7 @@ import numpy as np
 from composer.problems.benchmark import Benchmark
 from composer.problems.checks import Array, is_tensor
 from composer.problems.constant import Constant
+from composer.problems.evaluation import Evaluation, as_evaluation
 from composer.problems.problem import Problem, Together
 from composer.problems.task import Task
 
@@ -68,10 +69,17 @@ class Variant(Task):
         self.move = None if moves is None else Constant(moves[: original.dim] * self.width.array)
         super().__init__(
             None if original.fn is None else self.evaluate,
-            original.lower,
-            original.upper,
+            None if original.variables else original.lower,
+            None if original.variables else original.upper,
             original.n_obj,
+            variables=original.variables,
             constraints=original.constraints,
+            equalities=original.equalities,
+            n_constraints=original.n_constraints,
+            n_equalities=original.n_equalities,
+            tolerance=original.tolerance,
+            features=original.features,
+            noisy=original.noisy,
             ideal=self.scaled(original.ideal) if declare_ideal and original.ideal is not None else None,
             name=original.name,
             backend=original.backend,
@@ -95,9 +103,9 @@ class Variant(Task):
             x = (x - start) % _like(self.width, x) + start
         return x
 
-    def _assess(self, x: Any, label: str) -> tuple[Any, Any]:
-        f, violation = self.original._assess(self.moved(x), label)
-        return self.scaled(f), violation
+    def _assess(self, x: Any, label: str) -> Evaluation:
+        values = self.original._assess(self.moved(x), label)
+        return values._replace(f=self.scaled(values.f))
 
     def _objectives(self, x: Any, label: str) -> Any:
         return self.scaled(self.original._objectives(self.moved(x), label))
@@ -117,12 +125,13 @@ class VariantsTogether:
         moves = [task.move.array for task in tasks if task.move is not None]
         self.moves = Constant(moves) if moves else None
 
-    def __call__(self, x: "Tensor", counts: Sequence[int]) -> "Tensor":
+    def __call__(self, x: "Tensor", counts: Sequence[int]) -> Evaluation:
         from composer.problems.frames import per_row
 
         if self.moves is not None:
             x = x - per_row(self.moves.like(x), counts)
-        return self.first.scaled(self.together(x, counts))
+        values = as_evaluation(self.together(x, counts))
+        return values._replace(f=self.first.scaled(values.f))
 
 
 def _like(constant: Constant, x: Any) -> Any:

@@ -208,7 +208,5 @@ def test_a_pymoo_problem_is_evaluated_once_for_each_point():
     _, violation = search([Task.from_pymoo(Counted(n_var=3, n_ieq_constr=1, xl=0, xu=1))], points(5), [5])
     assert len(calls) == 5
     np.testing.assert_allclose(violation, (points(5)[:, 0] - 0.5).clip(0))
-    with pytest.raises(ValueError, match="continuous"):
-        Task.from_pymoo(Counted(n_var=3, xl=0, xu=9, vtype=int))
     with pytest.raises(ValueError, match="bounds"):
         Task.from_pymoo(Counted(n_var=3))
