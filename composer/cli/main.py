@@ -9,13 +9,13 @@ from pathlib import Path
 
 from hydra import version
 from hydra._internal.hydra import Hydra
-from hydra._internal.utils import get_args_parser
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
+from composer.cli.flags import flag_parser
 from composer.cli.help import help_text
 from composer.cli.job import single_job
 from composer.cli.sweep import run_sweep
@@ -29,8 +29,7 @@ _TEXT_KEYS = ("out", "suite.tasks", "tracking.uri", "tracking.experiment", "hydr
 
 def main(arguments: Sequence[str]) -> int:
     """Returns the exit code."""
-    parser = get_args_parser()
-    parser.prog, parser.usage = "python -m composer", "%(prog)s [-m] [--config-dir FOLDER] [KEY=VALUE ...]; see --help"
+    parser = flag_parser()
     try:
         with sigterm_interrupts(), plain_errors():
             return _dispatch(parser.parse_intermixed_args(arguments), parser)
