@@ -3,6 +3,7 @@
 import io
 import multiprocessing
 import os
+import re
 import threading
 import zipfile
 from functools import partial
@@ -191,3 +192,9 @@ def test_processes_that_start_together_download_a_file_once(world):
         process.join()
     assert [process.exitcode for process in processes] == [0] * 4
     assert len(world.requests) == 1
+
+
+@pytest.mark.parametrize("folder", ["cec17", *sources._FOLDERS])
+def test_upstream_addresses_hold_a_whole_commit_id(folder):
+    """A shortened id stops resolving once another object of the repository begins with it."""
+    assert re.search(r"/[0-9a-f]{40}/", sources.upstream(f"{folder}/M_CIHS_1.txt").url)

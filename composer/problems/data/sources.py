@@ -19,13 +19,14 @@ RAW_FILES = "https://raw.githubusercontent.com"
 _PIP_SECONDS = 300
 _SILENT_SECONDS = 30
 _MOST_BYTES = 2**28
-_ORGANISERS = "KM-MSO/MFEA_MSO/5f79f87e/MFEA_lib/tasks/Benchmark/__references__"
+_ORGANISERS = "KM-MSO/MFEA_MSO/5f79f87ef8a31bd44718a022406b67cdf1684fc7/MFEA_lib/tasks/Benchmark/__references__"
+_DDMTOLAB = "JiangtaoShen/DDMTOLab/e70cf2e57c71779bf485854b1e48ffb79b940ba0/src/ddmtolab"
 _FOLDERS = {
     "cec17_so": f"{_ORGANISERS}/CEC17/Tasks",
     "gecco20": f"{_ORGANISERS}/GECCO20/Tasks",
-    "etmo": "JancerWu/cec2021_myRes/00c2a0e6/MData/CEC2021",
-    "matp": "JiangtaoShen/DDMTOLab/e70cf2e5/src/ddmtolab/Problems/MTMO/data_cec19matmo",
-    "rtmf": "songbai-liu/RMTF/95f122d3/DataSet",
+    "etmo": "JancerWu/cec2021_myRes/00c2a0e63930b845a5f22f2748d0f278b8ed87d1/MData/CEC2021",
+    "matp": f"{_DDMTOLAB}/Problems/MTMO/data_cec19matmo",
+    "rtmf": "songbai-liu/RMTF/95f122d3f08716609151abde44df4ab974459e81/DataSet",
 }
 _CEC17_ARCHIVE = "Asurada2015/CT-EMT-MOES/ba78dc87b9e50d54703924f1e2b672dde8aeb6b9/CT-EMT-MOES.zip"
 
