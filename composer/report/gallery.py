@@ -7,11 +7,10 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from composer.report import figures
 from composer.report.comparison import Comparison
 from composer.report.sections import Section
 from composer.report.table import MISSING, Cell, Table
-from composer.results import Result
+from composer.results import Result, figures
 
 MANY_TASKS = 12  # beyond this, a problem's curves are averaged and only two of its fronts are drawn
 FEW_TASKS = 3  # up to this, transfers are a row per pair of tasks and not a matrix

@@ -10,11 +10,12 @@ import jinja2
 from PIL import Image
 from tqdm import tqdm
 
-from composer.report import figures, formats, gallery, latex
+from composer.report import formats, gallery, latex
 from composer.report.content import Chapter
 from composer.report.gallery import Picture
 from composer.report.score_files import score_records
 from composer.report.table import MARK_WORDS
+from composer.results import figures
 
 PRINT_DPI = 200
 SCREEN_DPI = 110

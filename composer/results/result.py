@@ -124,7 +124,7 @@ class Result:
 
         With a `path` the figure is saved there. Without one it is pyplot's, for `plt.show()` or a notebook.
         """
-        from composer.report import figures
+        from composer.results import figures
 
         self.population(0, run)
         canvas = None

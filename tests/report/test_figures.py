@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from composer.report import figures
-from composer.report.figures.transfers import rates
-from composer.results import History
+from composer.results import History, figures
+from composer.results.figures.transfers import rates
 from tests.report.fakes import make_result
 
 
@@ -106,6 +105,6 @@ def test_names_are_not_read_as_formulas_or_hidden():
 
 def test_figures_load_neither_scipy_stats_nor_pyplot_nor_torch():
     code = (
-        "import sys, composer.report.figures; print({'scipy.stats', 'matplotlib.pyplot', 'torch'} & set(sys.modules))"
+        "import sys, composer.results.figures; print({'scipy.stats', 'matplotlib.pyplot', 'torch'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

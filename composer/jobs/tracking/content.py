@@ -69,7 +69,7 @@ def curves(result: Result) -> dict[str, dict[int, float]]:
 
 def plots(results: Sequence[Result]) -> dict[str, bytes]:
     """PNG files by name, of as many problems as fit on a page."""
-    from composer.report import figures
+    from composer.results import figures
 
     panels = np.cumsum([len(result.tasks) if len(result.tasks) <= MOST_TASK_CURVES else 2 for result in results])
     shown = results[: max(1, int((panels <= MOST_PANELS).sum()))]

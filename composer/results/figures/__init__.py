@@ -1,12 +1,13 @@
 """Figures from results. Each function returns a matplotlib `Figure`, and none touches pyplot or SciPy.
 
-`fronts` and `convergence` take one `Result` or several, of any mix of problems and algorithms.
+`fronts` and `convergence` take one `Result` or several, of any mix of problems and algorithms. `Result.plot` calls
+them, so these modules name that class in annotations only.
 """
 
-from composer.report.figures.curves import convergence
-from composer.report.figures.objectives import fronts
-from composer.report.figures.ranks import average_ranks
-from composer.report.figures.style import render
-from composer.report.figures.transfers import transfer_map, transfer_timeline
+from composer.results.figures.curves import convergence
+from composer.results.figures.objectives import fronts
+from composer.results.figures.ranks import average_ranks
+from composer.results.figures.style import render
+from composer.results.figures.transfers import transfer_map, transfer_timeline
 
 __all__ = ["average_ranks", "convergence", "fronts", "render", "transfer_map", "transfer_timeline"]

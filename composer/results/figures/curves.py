@@ -1,7 +1,10 @@
 """Convergence: the median over runs, in a band from the lower to the upper quartile."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,8 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
-from composer.report.figures import style
-from composer.results import Result
+from composer.results.figures import style
+
+if TYPE_CHECKING:
+    from composer.results.result import Result
 
 _ROUNDING = 1e-9  # a solved task may score this far below 0
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -1,7 +1,9 @@
 """Final fronts over the true ones."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,8 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from composer.report.figures import style
-from composer.results import Result
+from composer.results.figures import style
+
+if TYPE_CHECKING:
+    from composer.results.result import Result
 
 
 def fronts(

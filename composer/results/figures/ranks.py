@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from matplotlib.figure import Figure
 
-from composer.report.figures import style
+from composer.results.figures import style
 
 
 def average_ranks(ranks: Mapping[str, float], title: str) -> Figure:

@@ -3,11 +3,13 @@
 Matplotlib's automatic layout and minor ticks take most of a small panel's time, so neither is used.
 """
 
+from __future__ import annotations
+
 import io
 import textwrap
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 from matplotlib.artist import Artist
@@ -15,7 +17,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from composer.results import Result
+if TYPE_CHECKING:
+    from composer.results.result import Result
 
 FONT = 8
 GREY = "#b4b4b4"
@@ -38,7 +41,7 @@ def literal(text: str, width: int | None = None) -> str:
 
 
 def listed(results: Result | Iterable[Result]) -> list[Result]:
-    found = [results] if isinstance(results, Result) else list(results)
+    found = list(results) if isinstance(results, Iterable) else [results]
     if not found:
         raise ValueError("results: there is nothing to draw")
     return found

@@ -1,8 +1,10 @@
 """Who learned from whom: the use and the success of transfer between each two tasks, over time."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from itertools import permutations
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
@@ -10,8 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from composer.report.figures import style
-from composer.results import Result
+from composer.results.figures import style
+
+if TYPE_CHECKING:
+    from composer.results.result import Result
 
 _KINDS = (("use: share of the task's children", "Blues"), ("success: share accepted", "Oranges"))
 

@@ -1,0 +1,24 @@
+"""Imports point one way."""
+
+import ast
+from pathlib import Path
+
+PACKAGE = Path(__file__).parents[1] / "composer"
+
+
+def imported_by(folder):
+    """The parts of the package that any statement in `folder` imports, inside functions too."""
+    names = []
+    for path in (PACKAGE / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                names += [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                names += [f"{node.module}.{alias.name}" for alias in node.names]
+    return {name.split(".")[1] for name in names if name.startswith("composer.")}
+
+
+def test_the_report_imports_results_and_nothing_that_makes_results_imports_the_report():
+    assert "results" in imported_by("report")
+    for folder in ("results", "jobs", "api"):
+        assert "report" not in imported_by(folder), folder
