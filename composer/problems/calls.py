@@ -1,51 +1,150 @@
 """Call a user's function on a private copy of the points, and check what comes back."""
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from composer.problems import checks
+from composer.problems.notices import came_from_objective, caution_if_boolean, noting
+
+
+@dataclass
+class Habits:
+    """What earlier calls have shown about a function, so that finding it out is paid for once."""
+
+    takes_batches: bool = False
+    needs_no_grad: bool = False
+
+
+_HABITS: WeakKeyDictionary[Any, Habits] = WeakKeyDictionary()
 
 
 @dataclass
 class NumpyCall:
+    """One of a task's functions, called with float64 arrays.
+
+    Args:
+        function: the user's own.
+        columns: the number of values for each point, or None for constraints, of which there may be any number.
+        what: names the task and the function's result in errors, as in "task 2: the objective's result".
+    """
+
     function: Callable[[Any], Any]
     columns: int | None
     what: str
 
     def __call__(self, x: Any, *, batched: bool) -> Any:
+        """The table [n, columns] of the function's values at x[n, dim]."""
         x = self.points(x)
         if batched:
             return self.batch(x)
         return self.join([self.point(row) for row in x])
 
+    @property
+    def label(self) -> str:
+        return self.what.rpartition(": ")[0]
+
+    @property
+    def habits(self) -> Habits:
+        try:
+            return _HABITS.setdefault(self.function, Habits())
+        except TypeError:  # it cannot be hashed, or weakly referred to
+            return Habits()
+
+    def invoke(self, x: Any) -> Any:
+        """The only place that calls the function."""
+        with noting(self.label, x):
+            return self.function(self.copy(x))
+
     def batch(self, x: Any) -> Any:
+        # On a square x, a function of one point mistakes columns for points, and its result has the right shape.
         # A square result could hold rows or columns. Two unequal parts are never square, and cost no evaluation more.
-        if len(x) == self.columns and len(x) > 1:
+        if len(x) > 1 and len(x) in (x.shape[1], self.columns):
             return self.in_parts(x)
-        result = self.function(self.copy(x))
-        values, listed = self.read(result, x), isinstance(result, list | tuple)
+        result = self.invoke(x)
+        values, listed = self.values(result, x), isinstance(result, list | tuple)
         if self.columns is None and listed and len(x) > 1 and tuple(values.shape) == (len(x), len(x)):
             return self.in_parts(x)
-        return checks.table(values, len(x), self.columns, self.what, listed=listed)
+        one_each = tuple(values.shape) in ((len(x),), (len(x), 1))
+        if (values.ndim == 0 or (one_each and (self.columns or 1) > 1)) and _all_failed(values):
+            return self.spread(values.reshape(-1, 1), (len(x), self.columns or 1))
+        table = checks.table(values, len(x), self.columns, self.what, listed=listed)
+        if len(x) > 1:
+            self.habits.takes_batches = True
+        elif values.ndim < 2 and tuple(values.shape) != (1,) and not self.habits.takes_batches:
+            self.prove_batched(x)
+        return table
 
     def in_parts(self, x: Any) -> Any:
-        return self.join([self.batch(x[:-1]), self.batch(x[-1:])])
+        tables = []
+        for part in (x[:-1], x[-1:]):
+            try:
+                tables.append(self.batch(part))
+            except Exception as error:
+                square = len(x) == x.shape[1] and came_from_objective(error) and not self.habits.takes_batches
+                if square and not self.raises(x) and self.raises(part):
+                    raise ValueError(
+                        f"{self.label}: the function works on {len(x)} rows, as many as there are variables, but not "
+                        f"on {len(part)}; pass batched=False if it takes one point at a time"
+                    ) from error
+                raise
+        return self.join(tables)
+
+    def raises(self, x: Any) -> bool:
+        with suppress(Exception):
+            self.invoke(x)
+            return False
+        return True
+
+    def prove_batched(self, x: Any) -> None:
+        """Refuse a function of one point that was given the batch x[1, dim], and returned no axis for its rows.
+
+        A batched function that squeezes its result does the same, so only a larger batch tells them apart.
+        """
+        rows = next(count for count in (2, 3, 4) if count not in (x.shape[1], self.columns))
+        result = self.invoke(self.concatenate([x] * rows))
+        checks.table(self.values(result, x), rows, self.columns, self.what, listed=isinstance(result, list | tuple))
+        self.habits.takes_batches = True
 
     def point(self, x: Any) -> Any:
-        values = self.read(self.function(self.copy(x)), x)
+        values = self.values(self.invoke(x), x)
         row = values.reshape(1, -1)
         if self.columns not in (None, row.shape[1]):
+            if row.shape[1] == 1 and _all_failed(row):
+                return self.spread(row, (1, self.columns))
             raise ValueError(f"{self.what} has shape {list(values.shape)} for one point, but n_obj is {self.columns}")
         return row
 
     def join(self, parts: list[Any]) -> Any:
         widths = {part.shape[1] for part in parts}
         if len(widths) > 1:
-            raise ValueError(f"{self.what} has {min(widths)} values for one point and {max(widths)} for another")
+            failed = [part.shape[1] == 1 and _all_failed(part) for part in parts]
+            widths = {part.shape[1] for part, lone in zip(parts, failed, strict=True) if not lone}
+            if len(widths) > 1:
+                raise ValueError(f"{self.what} has {min(widths)} values for one point and {max(widths)} for another")
+            parts = [self.spread(part, (len(part), max(widths))) for part in parts]
         return self.concatenate(parts)
+
+    def values(self, result: Any, x: Any) -> Any:
+        """The result as one array. In a list of rows, a lone NaN or infinity stands for the row of a failed point."""
+        if self.columns is None:
+            caution_if_boolean(result, self.what)
+        try:
+            return self.read(result, x)
+        except ValueError:
+            if not isinstance(result, list | tuple):
+                raise
+            rows = [self.read(row, x) for row in result]
+            shapes = {tuple(row.shape) for row in rows if math.prod(row.shape) != 1 or not _all_failed(row)}
+            if len(shapes) != 1:
+                raise
+            (shape,) = shapes
+            return self.concatenate([self.spread(row, (1, *shape)) for row in rows])
 
     def points(self, x: Any) -> Any:
         return x.detach().cpu().double().numpy() if checks.is_tensor(x) else x
@@ -56,19 +155,37 @@ class NumpyCall:
     def read(self, result: Any, x: Any) -> Any:
         return checks.numbers(result, self.what)
 
+    def spread(self, values: Any, shape: tuple[Any, ...]) -> Any:
+        return np.broadcast_to(values, shape).copy()
+
     def concatenate(self, parts: list[Any]) -> Any:
         return np.concatenate(parts)
 
 
 class TorchCall(NumpyCall):
-    """The same for tensors, which stay on their device."""
+    """The same for tensors, which stay on their device. Autograd is on, as it is when users call their function."""
 
     def __call__(self, x: Any, *, batched: bool) -> Any:
         import torch
 
-        # Out of inference mode, so that a function may switch autograd on for its own purposes.
-        with torch.inference_mode(False), torch.no_grad():
+        with torch.inference_mode(False):
             return super().__call__(x, batched=batched)
+
+    def invoke(self, x: Any) -> Any:
+        import torch
+
+        if not self.habits.needs_no_grad:
+            try:
+                with torch.enable_grad():
+                    return super().invoke(x)
+            except RuntimeError as error:
+                # A function such as `model(x).numpy()` works only while autograd is off.
+                if "requires grad" not in str(error):
+                    raise
+        with torch.no_grad():
+            result = super().invoke(x)
+        self.habits.needs_no_grad = True
+        return result
 
     def points(self, x: Any) -> Any:
         import torch
@@ -91,7 +208,15 @@ class TorchCall(NumpyCall):
         # A copy, because a function may hand back a buffer that it fills again on its next call.
         return result.detach().to(device=x.device, dtype=x.dtype, copy=True)
 
+    def spread(self, values: Any, shape: tuple[Any, ...]) -> Any:
+        return values.expand(shape).clone()
+
     def concatenate(self, parts: list[Any]) -> Any:
         import torch
 
         return torch.cat(parts)
+
+
+def _all_failed(values: Any) -> bool:
+    """Whether every value is NaN or infinite."""
+    return not (abs(values) < math.inf).any()

@@ -101,7 +101,7 @@ def test_the_disk_may_fill_at_any_write(cli, tmp_path, monkeypatch):
 def test_an_objective_that_raises_shows_its_own_traceback_and_keeps_the_work(cli, monkeypatch, carry_on, workers):
     monkeypatch.setenv("TRIP", "raise 600")
     code, _, err = cli(*JOB, f"workers={workers}", "checkpoint_seconds=1000")
-    assert code == 1 and err.endswith("ZeroDivisionError: the mesh is too coarse\n")
+    assert code == 1 and "ZeroDivisionError: the mesh is too coarse\nraised in task" in err
     assert 'mine.py", line' in err.splitlines()[1] and "in log_and_trip" in err
     assert "mesh" in Folder("job").manifest().error
     assert carry_on() < CUSTOM_EVALUATIONS

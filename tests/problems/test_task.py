@@ -134,8 +134,9 @@ def test_a_users_exception_keeps_its_traceback():
     def simulate(x):
         raise ValueError("the mesh folded")
 
-    with pytest.raises(ValueError, match=r"^the mesh folded$") as caught:
+    with pytest.raises(ValueError) as caught:
         search([Task(simulate, *BOX)], points(4), [4])
+    assert str(caught.value) == "the mesh folded"
     assert caught.traceback[-1].name == "simulate"
 
 
