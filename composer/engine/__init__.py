@@ -3,16 +3,20 @@
 from composer.engine.brood import Brood
 from composer.engine.limits import bytes_needed
 from composer.engine.outcome import Children, Outcome, Survivors
+from composer.engine.roles import AsksForRows, HasTraits, Nest
 from composer.engine.search import Query, Search, Solutions
 from composer.engine.slots import Algorithm, Component, Mutation, Operator, Population, Selection, Source
 from composer.engine.state import State
 
 __all__ = [
     "Algorithm",
+    "AsksForRows",
     "Brood",
     "Children",
     "Component",
+    "HasTraits",
     "Mutation",
+    "Nest",
     "Operator",
     "Outcome",
     "Population",

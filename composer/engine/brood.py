@@ -20,7 +20,7 @@ _NEUTRAL = {"mutate_only": False, "donors": torch.nan, "gene_mask": True, "pool"
 
 @dataclass(kw_only=True, eq=False)
 class Brood:
-    """One row for each child. Each slot fills in what it decides, and None always means "no wish"."""
+    """One row for each child. Each slot fills in what it decides, and leaves the rest as None for later slots."""
 
     group: RowIndex
     """The run and task for which the child is made and evaluated."""
@@ -50,12 +50,16 @@ class Brood:
     """Set by the engine where `source` cannot tell: in the control that makes each task its own source."""
     per_group: int | None = None
     """Set while every group has this many rows, in order of group: a promise that saves sorting."""
+    traits: dict[str, Tensor] = field(default_factory=dict)
+    """The children's traits, where they are not their parents'. An operator may put those of its rows here."""
+    lane: int = 0
+    """Above 0 in a step that the variation has taken for itself. No other slot alters such children."""
 
     @classmethod
     def even(cls, state: State, per_group: int) -> "Brood":
         """The same number of children for every group."""
         group = state.space.each_group(per_group)
-        return cls(group=group, source=group, per_group=per_group)
+        return cls(group=group.clone(), source=group.clone(), per_group=per_group)
 
     def __len__(self) -> int:
         return self.group.shape[0]
@@ -71,7 +75,8 @@ class Brood:
 
     def take(self, rows: RowIndex) -> "Brood":
         taken: dict[str, Any] = {name: value.index_select(0, rows) for name, value in self.tensors().items()}
-        return Brood(**taken)
+        traits = {name: value.index_select(0, rows) for name, value in self.traits.items()}
+        return Brood(**taken, traits=traits, lane=self.lane)
 
     def tensors(self) -> dict[str, Tensor]:
         return {name: value for name, value in vars(self).items() if type(value) is Tensor}
@@ -96,7 +101,32 @@ class Brood:
             name: torch.cat([column(name, part, fields) for part, fields in zip(parts, given, strict=True)])
             for name in examples
         }
-        return Brood(**joined)
+        traits = {
+            name: torch.cat([part.traits[name] if name in part.traits else _unset(like, len(part)) for part in parts])
+            for name, like in {name: value for part in parts for name, value in part.traits.items()}.items()
+        }
+        return Brood(**joined, traits=traits, lane=parts[0].lane)
+
+    def trait(self, state: State, name: str) -> Tensor:
+        """Each child's value of a trait: the one that it was given, or else its parent's."""
+        own = self.traits.get(name)
+        if own is not None and name not in state.traits:  # members do not keep this one
+            return own
+        inherited = state.traits[name].index_select(0, self.parent)
+        if own is None:
+            return inherited
+        unset = own.isnan() if own.is_floating_point() else own == torch.iinfo(own.dtype).min
+        return inherited.where(unset, own.to(inherited.dtype))
+
+    def with_traits(self, **traits: Tensor) -> "Brood":
+        """The same children with these traits, each with one row for each child."""
+        return self.replace(traits=self.traits | traits)
+
+    def adopt_traits(self, part: "Brood", rows: RowIndex) -> None:
+        """Take over the traits of `part`, which was taken from these `rows` and has been bred since."""
+        for name, values in part.traits.items():
+            whole = self.traits[name] if name in self.traits else _unset(values, len(self))
+            self.traits[name] = whole.index_copy(0, rows, values.to(whole.dtype))
 
     def turn(self, state: State) -> RowIndex:
         """Each row's number within its group."""
@@ -142,3 +172,10 @@ class Brood:
             return genes
         donor = self.narrow(self.donors[:, number])
         return fill_gaps(donor, genes)
+
+
+def _unset(like: Tensor, rows: int) -> Tensor:
+    """Rows of a trait that stand for the parents' values."""
+    return like.new_full(
+        (rows, *like.shape[1:]), torch.nan if like.is_floating_point() else torch.iinfo(like.dtype).min
+    )

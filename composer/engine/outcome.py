@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import torch
+from jaxtyping import Float
 from torch import Tensor
 
 from composer.engine.state import State
@@ -30,6 +31,12 @@ class Children:
     """Costs, as in `State.f`."""
     most: int
     """The largest number of rows that any group has."""
+    objectives: Objectives | None = None
+    """The objectives as they were told, of infeasible children too; NaN for a child that was not evaluated."""
+    inequalities: Float[Tensor, "rows constraints"] | None = None
+    """Each constraint value g, which is met where g <= 0. Columns that a task lacks are 0. None if no task has any."""
+    equalities: Float[Tensor, "rows constraints"] | None = None
+    """Each equality's value h with its sign, in the same form."""
 
 
 @dataclass(kw_only=True, eq=False)
@@ -87,6 +94,19 @@ class Outcome:
     @property
     def f(self) -> Objectives:
         return self._mine(self._children.f)
+
+    @property
+    def objectives(self) -> Objectives:
+        """The objectives as they were told, whether or not the child is feasible."""
+        return self.f if self._children.objectives is None else self._mine(self._children.objectives)
+
+    @property
+    def inequalities(self) -> Tensor | None:
+        return None if self._children.inequalities is None else self._mine(self._children.inequalities)
+
+    @property
+    def equalities(self) -> Tensor | None:
+        return None if self._children.equalities is None else self._mine(self._children.equalities)
 
     @cached_property
     def newborn(self) -> PlaceMask:

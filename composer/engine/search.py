@@ -9,24 +9,26 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
+from composer.engine.archive import Archive, Points, widened
 from composer.engine.brood import Brood
 from composer.engine.budget import Budget, Counts
 from composer.engine.first import first_genes, warm_start
 from composer.engine.memory import recall, remember
 from composer.engine.outcome import Children
+from composer.engine.roles import HasTraits, declare_traits
 from composer.engine.slots import Algorithm
 from composer.engine.space import Declared, Space
 from composer.engine.state import State
 from composer.engine.step import Litter, conceive, conclude, settle
 from composer.kernels import costs
-from composer.kernels.indexing import indices, take_from_both
+from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, take_from_both
 from composer.kernels.ledger import add_to_tally, lower_ideal
 from composer.kernels.routes import keep_freed_memory
 from composer.kernels.shapes import Genes, Objectives, RowIndex, RowValues
 
 FORMAT_VERSION = 1
 MIN_POP_SIZE = 4
-_STATE_FIELDS = ("x", "f", "living", "ideal", "step", "progress")
+_STATE_FIELDS = ("x", "f", "living", "ideal", "step", "progress", "traits")
 
 
 class Query(NamedTuple):
@@ -43,6 +45,10 @@ class Solutions(NamedTuple):
     f: NDArray[np.float64]
     violation: NDArray[np.float64]
     size: Counts
+    g: NDArray[np.float64]
+    """The value of each inequality. Columns that a task lacks are 0, and there are none without constraints."""
+    h: NDArray[np.float64]
+    """The value of each equality, with its sign."""
 
 
 @dataclass(eq=False)
@@ -70,6 +76,7 @@ class Search:
         transfer_enabled: bool = True,
         own_source: bool = False,
         initial: Sequence[Any] | None = None,
+        keep_best: bool = False,
     ) -> None:
         if pop_size < MIN_POP_SIZE:
             raise ValueError(f"pop_size: {pop_size} is too small; the least is {MIN_POP_SIZE}")
@@ -86,6 +93,10 @@ class Search:
         self._asked: _Asked | None = None
         # Each member's objectives as they were told, and then its violation.
         self._told = self.space.ideal.new_empty(0, self.space.objectives + 1)
+        # Each member's inequalities "g" and equalities "h", once some have been told.
+        self._constraints: dict[str, Tensor] = {}
+        self._archive = Archive(self.space) if keep_best else None
+        self._trait_owners: list[HasTraits] = []
         # Children by receiver, source, and whether they were accepted.
         self._tally = self.space.group.new_zeros(self.space.groups, self.space.tasks, 2)
 
@@ -116,8 +127,13 @@ class Search:
         return Query(x, self._asked.counts.sum(0).tolist())
 
     @torch.inference_mode()
-    def tell(self, f: Objectives, violation: RowValues | None = None) -> None:
-        """Take the objectives of the asked points, in their order, and finish the step."""
+    def tell(
+        self, f: Objectives, violation: RowValues | None = None, g: Tensor | None = None, h: Tensor | None = None
+    ) -> None:
+        """Take the values of the asked points, in their order, and finish the step.
+
+        `violation` alone decides what is feasible. `g` and `h` hold a column for each inequality and each equality.
+        """
         asked = self._asked
         if asked is None:
             raise ValueError("tell needs an ask before it")
@@ -125,26 +141,59 @@ class Search:
             raise ValueError(f"objectives have shape {tuple(f.shape)}, not {(len(asked.paid), self.space.objectives)}")
         violation = None if violation is None else violation.detach().to(self._told)
         cost, told = costs.receive(f.detach().to(self._told), violation, asked.paid, len(asked.litter.brood))
-        children = Children(x=asked.litter.x, f=cost, most=asked.most)
+        constraints = self._by_row({"g": g, "h": h}, asked)
+        children = Children(
+            x=asked.litter.x,
+            f=cost,
+            most=asked.most,
+            objectives=told[:, :-1],
+            inequalities=constraints.get("g"),
+            equalities=constraints.get("h"),
+        )
+        if self._archive is not None:
+            x = children.x.clone() if self._state is None else children.x  # the first population is written over
+            self._archive.add({"group": asked.litter.brood.group, "cost": cost, "x": x, "told": told, **constraints})
         self._budget.pay(asked.counts)
         self._asked = None
         if self._state is None:
-            self._begin(children, told)
+            self._begin(children, told, constraints)
         else:
-            self._advance(asked, children, told)
+            self._advance(asked, children, told, constraints)
 
     def objectives(self) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         """The members' objectives by run and task, and which members are living, feasible and finite."""
         return self._by_task(self._told[:, :-1].double()), self._by_task(self.state.feasible.flatten())
 
     def solutions(self) -> Solutions:
+        """The members of the present populations."""
+        return self._solutions({"x": self.state.members, "told": self._told, **self._constraints}, self.state.size)
+
+    @torch.inference_mode()
+    def best(self) -> Solutions:
+        """Each task's best point, or with several objectives its front; the least infeasible if none is feasible.
+
+        With `keep_best` they are the best of all points seen, and otherwise of the present population.
+        """
         space, state = self.space, self.state
-        group = space.each_group(state.places)
-        x = self._by_task(space.to_own_units(state.members, group, indices(len(group), group)).double())
+        members = {"group": space.each_group(state.places), "cost": state.f.flatten(0, 1), "x": state.members}
+        members |= {"told": self._told, **self._constraints}
+        points = Archive(space, [*(self._archive.batches if self._archive else ()), members]).best()
+        group = points.pop("group")
+        table = tabulate(group, space.groups).flatten()
+        # Unused places hold NaN, but for genes, which must be able to pass through the decoding.
+        points = {name: lookup(padded(rows, 0 if name == "x" else torch.nan), table) for name, rows in points.items()}
+        return self._solutions(points, count_by(group, space.groups))
+
+    def _solutions(self, points: Points, size: Tensor) -> Solutions:
+        """From points in order of group, equally many for each, of which the first `size` count."""
+        space = self.space
+        group = space.each_group(len(points["x"]) // space.groups)
+        x = self._by_task(space.to_own_units(points["x"], group, indices(len(group), group)).double())
         lower, upper = (bound[:, None] for bound in space.task_bounds)
-        told = self._by_task(self._told.double())
-        size = state.size.cpu().numpy().reshape(space.runs, space.tasks).copy()
-        return Solutions(x.clip(lower, upper), told[..., :-1], told[..., -1], size)
+        told = self._by_task(points["told"].double())
+        g, h = (self._by_task(points[name].double()) if name in points else told[..., :0] for name in "gh")
+        sizes = size.cpu().numpy().reshape(space.runs, space.tasks).copy()
+        return Solutions(x.clip(lower, upper), told[..., :-1], told[..., -1], sizes, g, h)
 
     def transfers(self) -> tuple[Counts, Counts]:
         """Children made and accepted so far, by run, receiving task and source task."""
@@ -160,6 +209,8 @@ class Search:
             "spent": self._budget.spent,
             "told": self._told,
             "tally": self._tally,
+            "constraints": self._constraints,
+            "archive": self._archive and self._archive.batches,
             "state": state and {name: getattr(state, name) for name in _STATE_FIELDS},
             "components": state and self.algorithm.components(),
             "asked": asked and {**vars(asked), "litter": {**vars(asked.litter), "brood": vars(asked.litter.brood)}},
@@ -175,6 +226,9 @@ class Search:
         plain = recall(None, {key: saved[key] for key in ("spent", "told", "tally", "state", "asked")}, device)
         self._budget.pay(plain["spent"] - self._budget.spent)
         self._told, self._tally = plain["told"], plain["tally"]
+        self._constraints = recall(None, saved.get("constraints", {}), device)
+        if self._archive is not None:
+            self._archive.batches = recall(None, saved.get("archive") or [], device)
         self._state = self._asked = None
         if plain["state"]:
             self._state = State(space=self.space, transfer_enabled=self._transfer_enabled, **plain["state"])
@@ -187,12 +241,27 @@ class Search:
 
     def _conceive(self) -> Litter:
         if self._state is not None:
-            return conceive(self.algorithm, self._state, self._random, own_source=self._own_source)
+            return conceive(
+                self.algorithm, self._state, self._random, own_source=self._own_source, trait_owners=self._trait_owners
+            )
         group = self.space.each_group(self.space.pop_size)
         x = first_genes(self.space, self._warm, self._random)
         return Litter(brood=Brood(group=group, source=group), x=x, varied=group[:0], transferred=group[:0])
 
-    def _begin(self, first: Children, told: Tensor) -> None:
+    def _by_row(self, told: dict[str, Tensor | None], asked: _Asked) -> dict[str, Tensor]:
+        """Constraint values of the asked points as tables with a row for each child, as wide as any told before."""
+        tables = {}
+        for name, values in told.items():
+            known = self._constraints.get(name)
+            if values is None and known is None:
+                continue
+            values = self._told.new_zeros(len(asked.paid), 0) if values is None else values.detach().to(self._told)
+            values = widened(values, 0 if known is None else known.shape[1], 0)
+            table = values.new_full((len(asked.litter.brood), values.shape[1]), torch.nan)
+            tables[name] = table.index_copy_(0, asked.paid, values)
+        return {name: table for name, table in tables.items() if table.shape[1]}
+
+    def _begin(self, first: Children, told: Tensor, constraints: dict[str, Tensor]) -> None:
         space = self.space
         x, f = (values.unflatten(0, (space.groups, space.pop_size)) for values in (first.x, first.f))
         ideal = torch.minimum(space.ideal, f.amin(1))
@@ -203,19 +272,26 @@ class Search:
         if survivors is not None:
             state = settle(state, survivors, Children(x=first.x[:0], f=first.f[:0], most=0))
             told = told.index_select(0, survivors.origin.flatten())
-        self._state, self._told = state, told
+            constraints = {name: lookup(table, survivors.origin.flatten()) for name, table in constraints.items()}
+        self._state, self._told, self._constraints = state, told, constraints
         self._start_components()
 
     def _start_components(self) -> None:
-        for component in self.algorithm.components().values():
+        components = list(self.algorithm.components().values())
+        for component in components:
             component.start(self.state, self._random)
+        self._trait_owners = declare_traits(components, self.state, self._random)
 
-    def _advance(self, asked: _Asked, children: Children, told: Tensor) -> None:
+    def _advance(self, asked: _Asked, children: Children, told: Tensor, constraints: dict[str, Tensor]) -> None:
         brood = asked.litter.brood
         ideal = lower_ideal(self.state.ideal, children.f, brood.group)
         state = replace(self.state, ideal=ideal, progress=self._budget.progress)
         self._state, survivors, outcome = conclude(self.algorithm, state, asked.litter, children, self._random)
-        self._told = take_from_both(self._told, told, survivors.origin.flatten())
+        origin = survivors.origin.flatten()
+        for name, table in constraints.items():
+            known = widened(self._constraints.get(name, self._told[:, :0]), table.shape[1], torch.nan)
+            self._constraints[name] = take_from_both(known, table, origin)
+        self._told = take_from_both(self._told, told, origin)
         self._tally = add_to_tally(self._tally, brood.group, brood.source, outcome.accepted, asked.paid)
 
     def _by_task(self, values: Tensor) -> NDArray[Any]:

@@ -1,7 +1,8 @@
 """The populations at one moment, and what several components want to know about them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import torch
 from torch import Generator, Tensor
@@ -43,6 +44,10 @@ class State:
     progress: float = 0.0
     """The share of the budget that the foremost run has spent."""
     transfer_enabled: bool = True
+    traits: dict[str, Tensor] = field(default_factory=dict)
+    """Named values with one row for each member. Their owner may put new ones here when it observes a step."""
+    shared: dict[str, Any] = field(default_factory=dict)
+    """What a component offers to the slots that come after it in this step, such as a strategy's distribution."""
 
     @property
     def places(self) -> int:

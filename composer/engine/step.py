@@ -1,5 +1,6 @@
 """One step of the evolutionary loop: `conceive` comes before the evaluation and `conclude` after it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import torch
@@ -7,6 +8,7 @@ from torch import Generator, Tensor
 
 from composer.engine.brood import Brood
 from composer.engine.outcome import Children, Outcome, Survivors
+from composer.engine.roles import AsksForRows, HasTraits
 from composer.engine.slots import Algorithm, Component, Operator
 from composer.engine.state import State
 from composer.kernels import costs
@@ -26,11 +28,18 @@ class Litter:
     transferred: RowIndex
 
 
-def conceive(algorithm: Algorithm, state: State, random: Generator, *, own_source: bool) -> Litter:
+def conceive(
+    algorithm: Algorithm, state: State, random: Generator, *, own_source: bool, trait_owners: Sequence[HasTraits] = ()
+) -> Litter:
     brood = algorithm.population.plan(state, random)
+    if isinstance(algorithm.variation, AsksForRows):
+        brood = algorithm.variation.request(state, brood, random)
     if brood.parent is None:
         brood = algorithm.selection.choose_parents(state, brood, random)
-    brood = algorithm.source.choose(state, brood, random)
+    if not brood.lane:
+        for owner in trait_owners:
+            brood = owner.inherit(state, brood, random)
+        brood = algorithm.source.choose(state, brood, random)
     if not len(brood):
         names = f"{type(algorithm.population).__name__} and {type(algorithm.source).__name__}"
         raise ValueError(f"{names} left no child in step {state.step + 1}; a step needs at least one")
@@ -39,19 +48,16 @@ def conceive(algorithm: Algorithm, state: State, random: Generator, *, own_sourc
         brood = _without_other_tasks(brood)
     if own_source:
         brood = _without_other_tasks(brood).replace(transferred=brood.transfers)
-    route = brood.transfers.long()
-    if brood.mutate_only is not None:
-        route.masked_fill_(brood.mutate_only, _COPY)
-    varied, transferred, copied = rows_by_label(route, 3)
-
     brood = _choose_mates(algorithm, state, brood, random)
+    varied, transferred, copied = _routes(brood)
     parts = [
         _breed(algorithm.variation, state, brood, varied, random, masked=False),
         _breed(algorithm.transfer, state, brood, transferred, random, masked=True),
         brood.take(copied).parent_genes(state) if copied.shape[0] else None,
     ]
     x = _assemble(parts, [varied, transferred, copied]).clamp_(0, 1)
-    x = _checked(algorithm.mutation, algorithm.mutation.apply(state, brood, x, random), state, brood).clamp_(0, 1)
+    if not brood.lane:
+        x = _checked(algorithm.mutation, algorithm.mutation.apply(state, brood, x, random), state, brood).clamp_(0, 1)
     if brood.gene is not None:
         x = state.members.index_select(0, brood.parent).scatter_(1, brood.gene.unsqueeze(1), x)
     return Litter(brood=brood, x=x, varied=varied, transferred=transferred)
@@ -63,9 +69,15 @@ def conclude(
     brood = litter.brood
     survivors = algorithm.selection.survive(state, brood, children, algorithm.population.size(state), random)
     outcome = Outcome(state, brood.parent, children, survivors)
-    after = replace(settle(state, survivors, children), step=state.step + 1)
+    origin = survivors.origin.flatten()
+    traits = {name: take_from_both(old, brood.trait(state, name), origin) for name, old in state.traits.items()}
+    after = replace(settle(state, survivors, children), step=state.step + 1, traits=traits, shared={})
 
+    if isinstance(algorithm.variation, AsksForRows) and algorithm.variation.learns and len(litter.transferred):
+        algorithm.variation.observe_transfers(after, brood.take(litter.transferred), outcome.take(litter.transferred))
     handled = {"variation": litter.varied, "transfer": litter.transferred}
+    if brood.lane:
+        handled = dict.fromkeys(("population", "source", "transfer", "mutation"), litter.transferred)
     for slot, component in algorithm.components().items():
         if component.learns and slot in handled:
             component.observe(after, brood.take(handled[slot]), outcome.take(handled[slot]), random)
@@ -85,6 +97,16 @@ def settle(state: State, survivors: Survivors, children: Children) -> State:
         vacant = indices(f.shape[1], f) >= survivors.living.unsqueeze(1)
         f.masked_fill_(vacant.unsqueeze(2), costs.empty(f.dtype))
     return replace(state, x=x, f=f, living=survivors.living)
+
+
+def _routes(brood: Brood) -> tuple[RowIndex, ...]:
+    """The rows of the variation, those of the transfer, and those that stay copies of their parents."""
+    if brood.lane:
+        return indices(len(brood), brood.group), brood.group[:0], brood.group[:0]
+    route = brood.transfers.long()
+    if brood.mutate_only is not None:
+        route.masked_fill_(brood.mutate_only, _COPY)
+    return rows_by_label(route, 3)
 
 
 def _without_other_tasks(brood: Brood) -> Brood:
@@ -108,9 +130,12 @@ def _breed(
 ) -> Genes | None:
     if rows.shape[0] == 0:
         return None
+    whole = brood
     if rows.shape[0] < len(brood):
         brood = brood.replace(pool=None, breeders=None, gene_mask=brood.gene_mask if masked else None).take(rows)
     x = _checked(operator, operator.breed(state, brood, random), state, brood)
+    if brood is not whole:
+        whole.adopt_traits(brood, rows)
     if masked and brood.gene_mask is not None:
         return blend(brood.narrow(brood.gene_mask), x, brood.parent_genes(state))
     return x

@@ -1,1 +1,1 @@
-"""Components that hold several others and share the children among them, in any of the four middle slots."""
+"""Components that hold others: a switch gives each step to one of its parts, and a split shares a step among them."""

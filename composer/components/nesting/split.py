@@ -9,21 +9,17 @@ import torch
 from torch import Generator
 
 from composer.components.parameters import Checked
-from composer.engine import Brood, Component, Mutation, Operator, Outcome, Source, State
+from composer.engine import Brood, Component, Mutation, Nest, Operator, Outcome, Source, State
 from composer.kernels.indexing import invert, rows_by_label
 from composer.kernels.shapes import Genes, RowIndex
 
 
-class Split(Source, Operator, Mutation):
+class Split(Nest, Source, Operator, Mutation):
     """Hands each child to one of its parts, and shows each part the fate of its own. It fits where all parts fit."""
 
-    @property
     @abstractmethod
-    def parts(self) -> list[Any]: ...
-
-    @abstractmethod
-    def assign(self, state: State, brood: Brood, random: Generator) -> RowIndex | int:
-        """The number of the part for each row, or one number for all."""
+    def assign(self, state: State, brood: Brood, random: Generator) -> RowIndex:
+        """The number of the part for each row."""
 
     def learn(self, state: State, brood: Brood, outcome: Outcome, choice: RowIndex) -> None:
         """Called after each step in which there were rows, with the part that handled each."""
@@ -32,17 +28,13 @@ class Split(Source, Operator, Mutation):
     def mates(self) -> int:
         return max(part.mates for part in self.parts)
 
-    def fits(self, kind: type) -> bool:
-        return super().fits(kind) and all(isinstance(part, Component) and part.fits(kind) for part in self.parts)
-
     def start(self, state: State, random: Generator) -> None:
         self.choice = state.space.group[:0]
-        for part in self.parts:
-            part.start(state, random)
+        super().start(state, random)
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
         chosen = {
-            number: self.parts[number].choose(state, brood if rows is None else brood.take(rows), random)
+            number: self.parts[number].choose(state, brood.take(rows), random)
             for number, rows in self._share(state, brood, random)
         }
         # A source may drop and add rows.
@@ -53,38 +45,36 @@ class Split(Source, Operator, Mutation):
         return self._genes(state, brood, random, lambda part, some, rows: part.breed(state, some, random))
 
     def apply(self, state: State, brood: Brood, x: Genes, random: Generator) -> Genes:
-        def mutate(part: Mutation, some: Brood, rows: RowIndex | None) -> Genes:
-            return part.apply(state, some, x if rows is None else x.index_select(0, rows), random)
+        def mutate(part: Mutation, some: Brood, rows: RowIndex) -> Genes:
+            return part.apply(state, some, x.index_select(0, rows), random)
 
         return self._genes(state, brood, random, mutate)
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
         choice, self.choice = self.choice, self.choice[:0]
-        if len(brood):
-            self.learn(state, brood, outcome, choice)
+        if not len(brood):
+            for part in self.parts:
+                if part.learns:
+                    part.observe(state, brood, outcome, random)
+            return
+        self.learn(state, brood, outcome, choice)
         if any(part.learns for part in self.parts):
             for part, rows in zip(self.parts, rows_by_label(choice, len(self.parts)), strict=True):
                 if part.learns:
                     part.observe(state, brood.take(rows), outcome.take(rows), random)
 
-    def _share(self, state: State, brood: Brood, random: Generator) -> Iterator[tuple[int, RowIndex | None]]:
-        """Each part that has work, and its rows; None for all of them."""
-        choice = self.assign(state, brood, random)
-        if isinstance(choice, int):
-            self.choice = torch.full_like(brood.group, choice)
-            yield choice, None
-        else:
-            self.choice = choice
-            shares = enumerate(rows_by_label(choice, len(self.parts)))
-            yield from ((number, rows) for number, rows in shares if len(rows))
+    def _share(self, state: State, brood: Brood, random: Generator) -> Iterator[tuple[int, RowIndex]]:
+        """Each part that has work, and its rows."""
+        self.choice = self.assign(state, brood, random)
+        shares = enumerate(rows_by_label(self.choice, len(self.parts)))
+        yield from ((number, rows) for number, rows in shares if len(rows))
 
     def _genes(self, state: State, brood: Brood, random: Generator, make: Callable[..., Genes]) -> Genes:
         made, order = [], []
         for number, rows in self._share(state, brood, random):
-            if rows is None:
-                return make(self.parts[number], brood, None)
             some = brood.take(rows)
             made.append(some.narrow(make(self.parts[number], some, rows)))
+            brood.adopt_traits(some, rows)
             order.append(rows)
         return torch.cat(made).index_select(0, invert(torch.cat(order)))
 

@@ -3,8 +3,9 @@ from dataclasses import dataclass
 import torch
 from torch import Generator
 
+from composer.components.nesting.wrapper import Wrapper
 from composer.components.parameters import Checked, NonNegative
-from composer.engine import Brood, Outcome, Source, State
+from composer.engine import Brood, Source, State
 from composer.kernels.indexing import indices
 from composer.kernels.sampling import below, gene_coins
 from composer.kernels.shapes import Genes, RowIndex
@@ -13,7 +14,7 @@ TINY = {torch.float64: 1e-50, torch.float32: 1e-18}
 
 
 @dataclass(kw_only=True)
-class DimensionAwareSelection(Checked, Source):
+class DimensionAwareSelection(Checked, Wrapper, Source):
     """Let `inner` choose the sources, and close the genes on which the two tasks' distributions disagree.
 
     DaS (Binh et al.), Algorithm 5. A gene stays open with probability exp(-coefficient KL), and at least 1 / D.
@@ -22,12 +23,6 @@ class DimensionAwareSelection(Checked, Source):
 
     inner: Source
     coefficient: NonNegative = 0.001
-
-    def fits(self, kind: type) -> bool:
-        return super().fits(kind) and self.inner.fits(kind)
-
-    def start(self, state: State, random: Generator) -> None:
-        self.inner.start(state, random)
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
         brood = self.inner.choose(state, brood, random)
@@ -47,9 +42,6 @@ class DimensionAwareSelection(Checked, Source):
         spare = below(space.dim.index_select(0, brood.group), random, len(brood)).unsqueeze(1)
         all_closed = genes.view(torch.uint8).amax(1, keepdim=True) == 0
         return brood.replace(gene_mask=genes.scatter_(1, spare, genes.gather(1, spare) | all_closed))
-
-    def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
-        self.inner.observe(state, brood, outcome, random)
 
     def openness(self, state: State, receiver: RowIndex, source: RowIndex) -> Genes:
         """The chance that each gene stays open, from KL(source || receiver) of the two Gaussians."""

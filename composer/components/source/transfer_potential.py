@@ -3,6 +3,7 @@ from dataclasses import dataclass
 import torch
 from torch import Generator
 
+from composer.components.nesting.wrapper import Wrapper
 from composer.components.parameters import Checked, Count, Rate
 from composer.engine import Brood, Outcome, Source, State
 from composer.kernels.indexing import highest, lookup, padded, positive_median, tabulate, true_indices
@@ -11,7 +12,7 @@ from composer.kernels.shapes import RowIndex
 
 
 @dataclass(kw_only=True)
-class TransferPotential(Checked, Source):
+class TransferPotential(Checked, Wrapper, Source):
     """Only the members whose places keep improving breed, and some of their children go to another task.
 
     MMTEA-DTS (Lin et al.). One in `one_in` (a) breeds, ranked over all tasks, and `rate` is Tp. A task can starve
@@ -24,12 +25,8 @@ class TransferPotential(Checked, Source):
     floor: Rate = 0.0
     inner: Source | None = None
 
-    def fits(self, kind: type) -> bool:
-        return super().fits(kind) and (self.inner is None or self.inner.fits(kind))
-
     def start(self, state: State, random: Generator) -> None:
-        if self.inner:
-            self.inner.start(state, random)
+        super().start(state, random)
         self.potential = state.members.new_ones(len(state.members))
         self.stalled = state.space.group.new_ones(state.space.runs, 1, dtype=torch.bool)
 
@@ -46,8 +43,7 @@ class TransferPotential(Checked, Source):
         return brood.redirect(state, target, host).replace(mates=donor.unsqueeze(1))
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
-        if self.inner:
-            self.inner.observe(state, brood, outcome, random)
+        super().observe(state, brood, outcome, random)
         improvement = outcome.improvement.view(len(self.stalled), -1)
         median = positive_median(improvement)
         self.stalled = median == 0

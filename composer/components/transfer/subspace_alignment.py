@@ -3,8 +3,9 @@ from dataclasses import dataclass
 import torch
 from torch import Generator, Tensor
 
+from composer.components.nesting.wrapper import Wrapper
 from composer.components.parameters import Checked, Share
-from composer.engine import Brood, Operator, Outcome, State
+from composer.engine import Brood, Operator, State
 from composer.kernels.gaussians import moments
 from composer.kernels.indexing import multiply_by_label
 from composer.kernels.routes import in_chunks
@@ -12,7 +13,7 @@ from composer.kernels.shapes import Genes
 
 
 @dataclass(kw_only=True)
-class SubspaceAlignment(Checked, Operator):
+class SubspaceAlignment(Checked, Wrapper, Operator):
     """Project the foreign mates on the source's principal axes and then on the receiver's, and breed by `inner`.
 
     MO-MFEA-SADE (Liang et al., 2022). `axes` is the share of the axes that is kept. If `centred`, what is projected is
@@ -27,12 +28,6 @@ class SubspaceAlignment(Checked, Operator):
     @property
     def mates(self) -> int:
         return max(self.inner.mates, 1)
-
-    def fits(self, kind: type) -> bool:
-        return super().fits(kind) and self.inner.fits(kind)
-
-    def start(self, state: State, random: Generator) -> None:
-        self.inner.start(state, random)
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
         axes = torch.linalg.eigh(moments(state.x, state.alive)[1]).eigenvectors
@@ -63,6 +58,3 @@ class SubspaceAlignment(Checked, Operator):
         pairs, pair = (brood.source * space.groups + brood.group).unique(return_inverse=True)
         cost = space.genes * (space.genes + state.places)
         return in_chunks(extremes, pairs // space.groups, pairs % space.groups, cost=cost)[pair].T[..., None]
-
-    def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
-        self.inner.observe(state, brood, outcome, random)

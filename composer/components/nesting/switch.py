@@ -1,0 +1,81 @@
+"""The one rule by which a slot changes its component from step to step."""
+
+from abc import abstractmethod
+from typing import Any
+
+from torch import Generator
+
+from composer.engine import (
+    AsksForRows,
+    Brood,
+    Children,
+    Mutation,
+    Nest,
+    Operator,
+    Outcome,
+    Population,
+    Selection,
+    Source,
+    State,
+    Survivors,
+)
+from composer.kernels.shapes import Genes
+
+
+class Switch(Nest, AsksForRows, Population, Source, Operator, Mutation, Selection):
+    """Hands each whole step to one of its parts. It fills any of the six slots, and a subclass only says `chosen`."""
+
+    @abstractmethod
+    def chosen(self, state: State, lane: int) -> Any:
+        """The part that takes the step which begins in `state`. `lane` is that of the brood, or 0 if there is none."""
+
+    @property
+    def learns(self) -> bool:
+        return any(part.learns for part in self.parts)
+
+    @property
+    def mates(self) -> int:
+        return max(part.mates for part in self.parts)
+
+    def plan(self, state: State, random: Generator) -> Brood:
+        return self.chosen(state, 0).plan(state, random)
+
+    def size(self, state: State) -> int:
+        return min(self.chosen(state, 0).size(state), state.places)
+
+    def request(self, state: State, planned: Brood, random: Generator) -> Brood:
+        part = self.chosen(state, planned.lane)
+        return part.request(state, planned, random) if isinstance(part, AsksForRows) else planned
+
+    def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
+        return self.chosen(state, brood.lane).choose(state, brood, random)
+
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        return self.chosen(state, brood.lane).breed(state, brood, random)
+
+    def apply(self, state: State, brood: Brood, x: Genes, random: Generator) -> Genes:
+        return self.chosen(state, brood.lane).apply(state, brood, x, random)
+
+    def arrange(self, state: State) -> Survivors | None:
+        return self.chosen(state, 0).arrange(state)
+
+    def choose_parents(self, state: State, brood: Brood, random: Generator) -> Brood:
+        return self.chosen(state, brood.lane).choose_parents(state, brood, random)
+
+    def choose_mates(self, state: State, brood: Brood, count: int, random: Generator) -> Brood:
+        return self.chosen(state, brood.lane).choose_mates(state, brood, count, random)
+
+    def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:
+        return self.chosen(state, brood.lane).survive(state, brood, children, size, random)
+
+    def observe_transfers(self, state: State, brood: Brood, outcome: Outcome) -> None:
+        if isinstance(part := self.chosen(outcome.before, brood.lane), AsksForRows):
+            part.observe_transfers(state, brood, outcome)
+
+    def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
+        chosen = self.chosen(outcome.before, brood.lane)
+        for part in self.parts_in_use(state):
+            if part.learns and (part is chosen or not len(brood)):
+                part.observe(state, brood, outcome, random)
+            elif part.learns:  # a part that rests still sees how the members have moved
+                part.observe(state, brood.take(brood.group[:0]), outcome.take(brood.group[:0]), random)

@@ -1,0 +1,66 @@
+"""The best points that a search has seen, kept apart from the population. No component can read them."""
+
+from dataclasses import dataclass, field
+
+import torch
+from torch import Tensor
+
+from composer.engine.space import Space
+from composer.kernels import costs
+from composer.kernels.dominance import crowding_distance, nondominated, repeats
+from composer.kernels.indexing import indices, lookup, padded, stable_order, tabulate
+
+Points = dict[str, Tensor]
+"""Tensors with one row for each point. `group` and `cost` decide what is kept, and the others go along."""
+
+
+@dataclass(eq=False)
+class Archive:
+    """For each group its best point, or with several objectives up to `pop_size` points that none dominates.
+
+    Sorting after every step would cost more than a small step does, so new points wait until there are as many of
+    them as a population holds. When the front is too large, its most crowded points go.
+    """
+
+    space: Space
+    batches: list[Points] = field(default_factory=list)
+    """The points kept so far, and then each step's since."""
+
+    def add(self, points: Points) -> None:
+        self.batches.append(points)
+        if sum(batch["group"].shape[0] for batch in self.batches[1:]) >= self.space.groups * self.space.pop_size:
+            self.batches = [self.best()]
+
+    def best(self) -> Points:
+        """The best points in order of group. Every group has at least one, which may be infeasible or failed."""
+        space = self.space
+        points = _joined(self.batches)
+        table = tabulate(points["group"], space.groups)
+        cost = lookup(padded(points["cost"], costs.empty(space.dtype)), table)
+        if space.objectives == 1:
+            rows = table.gather(1, cost.argmin(1)).flatten()
+        else:
+            out = ~nondominated(cost) | repeats(cost)
+            room = crowding_distance(cost, out.long()).masked_fill_(out, -1)
+            order = stable_order(room.neg_())[:, : space.pop_size]
+            rows = table.gather(1, order)[indices(order.shape[1], order) < (~out).sum(1, keepdim=True)]
+        return {name: values.index_select(0, rows) for name, values in points.items()}
+
+
+def widened(table: Tensor, columns: int, fill: float) -> Tensor:
+    """A table with further columns of `fill` on its right, if it has fewer than `columns`."""
+    missing = columns - table.shape[1]
+    return table if missing <= 0 else torch.cat([table, table.new_full((len(table), missing), fill)], 1)
+
+
+def _joined(batches: list[Points]) -> Points:
+    """The rows of all batches in order. Columns that a batch lacks had not been told by then, and are NaN."""
+
+    def column(name: str) -> Tensor:
+        tables = [batch.get(name, batch["cost"][:, :0]) for batch in batches]
+        if tables[0].ndim == 2:
+            columns = max(table.shape[1] for table in tables)
+            tables = [widened(table, columns, torch.nan) for table in tables]
+        return torch.cat(tables)
+
+    return {name: column(name) for name in batches[-1]}
