@@ -4,7 +4,7 @@ import inspect
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,15 @@ import torch
 import yaml
 
 from composer.api.keys import Location
-from composer.config import SLOTS, Composed, Settings
+from composer.config import SLOTS, Composed, compose, read_settings
 from composer.config.components import locate, targets
 from composer.config.folders import read_text, user_folders
 from composer.config.label import Label, describe
-from composer.config.settings import Suite, Tracking
+from composer.jobs.errors import warn
+from composer.jobs.machine import choose_device
 from composer.jobs.plan import Job, plan_job
 from composer.problems import Problem, Task
+from composer.upgrade import upgrade
 
 _OURS = re.compile(r"composer\.components(\.[A-Za-z]\w*)+")
 
@@ -37,20 +39,36 @@ def pack_job(job: Job) -> dict[str, Any]:
 
 
 def unpack_job(packed: dict[str, Any], config_dir: Location | None, supplied: Mapping[str, Any]) -> Job:
+    packed = upgrade(packed, "Job")
     folders = user_folders([] if config_dir is None else [config_dir])
     if unknown := supplied.keys() - set(SLOTS):
         raise ValueError(f"load takes no {', '.join(sorted(unknown))}: the file holds every setting")
     trusted = set(_targets_in(folders))
     components = {slot: _component(slot, packed["components"][slot], supplied.get(slot), trusted) for slot in SLOTS}
-    fields = packed["settings"]
-    nested = {"components": components, "suite": Suite(**fields["suite"]), "tracking": Tracking(**fields["tracking"])}
+    settings = _over_defaults(read_settings(compose()), packed["settings"])
     return plan_job(
         Composed({}, {}, folders),
-        Settings(**fields | nested),
-        problem=Problem(packed["problem"], [_unpack_task(task) for task in packed["tasks"]]),
+        replace(settings, components=components, device=_usable(settings.device)),
+        problem=Problem(packed["problem"], [_unpack_task(upgrade(task, "Task")) for task in packed["tasks"]]),
         initial=packed["initial"] and [_array(points) for points in packed["initial"]],
-        label=Label(**packed["label"]),
+        label=Label(**upgrade(packed["label"], "Label")),
     )
+
+
+def _over_defaults(defaults: Any, stored: Mapping[str, Any]) -> Any:
+    """Settings with their stored values, and with today's default for each key that was added since."""
+    stored = upgrade(stored, type(defaults).__name__)
+    sections = {key for key in stored if is_dataclass(getattr(defaults, key)) and isinstance(stored[key], dict)}
+    return replace(defaults, **stored | {key: _over_defaults(getattr(defaults, key), stored[key]) for key in sections})
+
+
+def _usable(device: str) -> str:
+    """The device on which the Optimizer was saved, or the CPU on a machine that lacks it."""
+    try:
+        return choose_device(device)
+    except ValueError:
+        warn(f"this Optimizer was saved on {device}, which is not usable here; it goes on with other draws on the CPU")
+        return "cpu"
 
 
 def _component(slot: str, stored: Any, supplied: Any, trusted: set[str]) -> Any:

@@ -15,6 +15,7 @@ from composer.config import values
 from composer.config.loader import compose, plain_errors
 from composer.config.messages import suggest
 from composer.config.settings import SLOTS, read_settings
+from composer.upgrade import upgrade
 
 if TYPE_CHECKING:
     from composer.engine import Algorithm
@@ -61,8 +62,8 @@ def make_importable(folders: Sequence[str], components: Mapping[str, Any]) -> No
 
 
 def locate(key: str, target: Any) -> Any:
-    """Import what a `_target_` names."""
-    name = values.text(f"{key}._target_", target)
+    """Import what a `_target_` names, also if that class has moved since."""
+    name = upgrade({"_target_": values.text(f"{key}._target_", target)})["_target_"]
     try:
         return pkgutil.resolve_name(name)
     except (ImportError, AttributeError) as error:
@@ -79,7 +80,7 @@ def _build(key: str, node: Any) -> Any:
         return node
     if _HYDRA_ONLY & node.keys():
         with plain_errors():
-            return instantiate(node, _convert_="all")
+            return instantiate(upgrade(node), _convert_="all")
     arguments = {name: _build(f"{key}.{name}", value) for name, value in node.items() if name != "_target_"}
     if "_target_" not in node:
         return arguments

@@ -11,7 +11,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-FORMAT_VERSION = 1
+from composer.upgrade import FORMAT_VERSION
+
 PARTIAL_SUFFIX = ".partial"
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from composer.results.files import FORMAT_VERSION, atomic, check_format
+from composer.upgrade import upgrade
 
 Status = Literal["running", "finished", "failed", "interrupted"]
 
@@ -82,7 +83,9 @@ class Manifest:
 
     def write(self, path: Path) -> None:
         with atomic(path) as file:
-            file.write(json.dumps(asdict(self), indent=2, ensure_ascii=False).encode() + b"\n")
+            file.write(
+                json.dumps(asdict(self) | {"format": FORMAT_VERSION}, indent=2, ensure_ascii=False).encode() + b"\n"
+            )
 
     @classmethod
     def read(cls, path: Path) -> "Manifest":
@@ -92,7 +95,9 @@ class Manifest:
             raise ValueError(f"{path} is damaged: {error}") from error
         check_format(content, path)
         try:
-            content["problems"] = {name: ProblemPlan(**plan) for name, plan in content["problems"].items()}
+            content = upgrade(content, "Manifest")
+            plans = content["problems"].items()
+            content["problems"] = {name: ProblemPlan(**upgrade(plan, "ProblemPlan")) for name, plan in plans}
             return cls(**{each.name: content[each.name] for each in fields(cls) if each.name in content})
         except (KeyError, TypeError, AttributeError) as error:
             raise ValueError(f"{path} is damaged, or was not written by composer: {error}") from error

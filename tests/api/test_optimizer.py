@@ -163,7 +163,7 @@ def test_a_file_that_is_no_saved_optimizer_is_named(tmp_path):
         path.write_bytes(content)
         with pytest.raises(ValueError, match="saved is damaged"):
             Optimizer.load(path)
-    for content, words in (({"format": 1}, "not a saved Optimizer"), ({"format": 2}, "upgrade"), ([], "no format")):
+    for content, words in (({"format": 1}, "not a saved Optimizer"), ({"format": 3}, "upgrade"), ([], "no format")):
         torch.save(content, path)
         with pytest.raises(ValueError, match=words):
             Optimizer.load(path)

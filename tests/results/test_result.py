@@ -79,8 +79,8 @@ def test_what_cannot_be_opened_is_named(folder, result, tmp_path):
     folder.result_path(result.problem).write_bytes(b"PK")
     with pytest.raises(ValueError, match="npz is damaged"):
         load_result(tmp_path)
-    folder.manifest_path.write_text(json.dumps({"format": 2}))
-    with pytest.raises(ValueError, match="has format 2, and this release reads up to 1"):
+    folder.manifest_path.write_text(json.dumps({"format": 3}))
+    with pytest.raises(ValueError, match="has format 3, and this release reads up to 2"):
         load_result(tmp_path)
 
 

@@ -1,0 +1,63 @@
+"""The version of everything that is stored, and the one place that knows how earlier releases named things.
+
+A stored file consists of *records*: plain dicts such as a search's state, a brood, a task, the settings, or what one
+component has learned. Whoever reads a record passes it through `upgrade` first. To change what is stored, add a line
+to one of the tables below; the fixtures in `tests/fixtures` fail until you have.
+
+A kind of record is named after its class. A component's record is also of the kind of each of its base classes. The
+tables go by names and not by versions, so a name that was given up must never be used for something else.
+"""
+
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from typing import Any
+
+FORMAT_VERSION = 2
+
+Record = dict[str, Any]
+
+RENAMED: dict[str, dict[str, str | None]] = {}
+"""For each kind, the former name of a field or attribute and its present name, or None if nothing needs it now."""
+
+
+class _AsStarted:
+    """The type of `AS_STARTED`."""
+
+
+AS_STARTED = _AsStarted()
+"""The default of a component's new attribute that may keep the value which the component's `start` gives it."""
+
+ADDED: dict[str, Record] = {}
+"""For each kind, the fields that earlier files lack, with the value that means what those files meant.
+
+No line is needed for a new config key, parameter or dataclass field whose own default has that meaning.
+"""
+
+CONVERTED: dict[str, Callable[[Record], Record]] = {}
+"""For each kind, a function for changes that are more than a name or a default. It also gets up-to-date records."""
+
+MOVED: dict[str, str] = {}
+"""The former path of a component's class, and its present path. Users' configs may go on naming the former."""
+
+
+def upgrade(record: Mapping[str, Any], *kinds: str) -> Record:
+    """Return a stored record as this release would have written it. The argument is left as it was.
+
+    Args:
+        record: the record as it was read.
+        kinds: its kinds, such as "Brood". A node of a config needs none: its `_target_` is brought up to date.
+    """
+    upgraded = dict(record)
+    for kind in kinds:
+        for former, present in RENAMED.get(kind, {}).items():
+            if former in upgraded:
+                value = upgraded.pop(former)
+                if present is not None:
+                    upgraded[present] = value
+        for name, default in ADDED.get(kind, {}).items():
+            upgraded.setdefault(name, default if default is AS_STARTED else deepcopy(default))
+        if kind in CONVERTED:
+            upgraded = CONVERTED[kind](upgraded)
+    while isinstance(target := upgraded.get("_target_"), str) and target in MOVED:
+        upgraded["_target_"] = MOVED[target]
+    return upgraded
