@@ -16,7 +16,11 @@ FORMAT_VERSION = 2
 
 Record = dict[str, Any]
 
-RENAMED: dict[str, dict[str, str | None]] = {}
+RENAMED: dict[str, dict[str, str | None]] = {
+    "Search": {"format_version": None},
+    "Every": {"choice": None},
+    "ByObjectives": {"choice": None},
+}
 """For each kind, the former name of a field or attribute and its present name, or None if nothing needs it now."""
 
 
@@ -27,7 +31,9 @@ class _AsStarted:
 AS_STARTED = _AsStarted()
 """The default of a component's new attribute that may keep the value which the component's `start` gives it."""
 
-ADDED: dict[str, Record] = {}
+ADDED: dict[str, Record] = {
+    "Search": {"constraints": {}, "archive": None},
+}
 """For each kind, the fields that earlier files lack, with the value that means what those files meant.
 
 No line is needed for a new config key, parameter or dataclass field whose own default has that meaning.

@@ -70,7 +70,7 @@ def to_state(value: Any, path: str, rebuilt: Collection[str] | None = None) -> A
     )
 
 
-def from_state(current: Any, saved: Any, device: torch.device, path: str = "search") -> Any:
+def from_state(current: Any, saved: Any, device: torch.device, path: str) -> Any:
     """Return `current` with the values that `to_state` saved. Objects and trainable tensors are filled in place.
 
     Nothing is dropped or reset in silence: what does not fit raises a `ValueError`, or in a user's component, where
@@ -79,9 +79,6 @@ def from_state(current: Any, saved: Any, device: torch.device, path: str = "sear
     # Tensors that are made in inference mode could take no part in the autograd of a user's component.
     with torch.inference_mode(False), torch.no_grad():
         return _restore(current, saved, device, path)
-
-
-remember, recall = to_state, from_state
 
 
 def restore_generator(random: torch.Generator, saved: Tensor) -> None:

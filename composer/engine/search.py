@@ -13,7 +13,7 @@ from composer.engine.archive import Archive, Points, widened
 from composer.engine.brood import Brood
 from composer.engine.budget import Budget, Counts
 from composer.engine.first import first_genes, warm_start
-from composer.engine.memory import recall, remember
+from composer.engine.memory import from_state, object_paths, restore_generator, to_state
 from composer.engine.outcome import Children
 from composer.engine.roles import HasTraits, declare_traits
 from composer.engine.slots import Algorithm
@@ -25,8 +25,8 @@ from composer.kernels.indexing import count_by, indices, lookup, padded, tabulat
 from composer.kernels.ledger import add_to_tally, lower_ideal
 from composer.kernels.routes import keep_freed_memory
 from composer.kernels.shapes import Genes, Objectives, RowIndex, RowValues
+from composer.upgrade import upgrade
 
-FORMAT_VERSION = 1
 MIN_POP_SIZE = 4
 _STATE_FIELDS = ("x", "f", "living", "ideal", "step", "progress", "traits")
 
@@ -97,6 +97,8 @@ class Search:
         self._constraints: dict[str, Tensor] = {}
         self._archive = Archive(self.space) if keep_best else None
         self._trait_owners: list[HasTraits] = []
+        # Where the started components hold objects, such as modules, that a checkpoint can fill again.
+        self._rebuilt: set[str] = set()
         # Children by receiver, source, and whether they were accepted.
         self._tally = self.space.group.new_zeros(self.space.groups, self.space.tasks, 2)
 
@@ -200,11 +202,13 @@ class Search:
         tally = self._tally.cpu().numpy().reshape(self.space.runs, self.space.tasks, self.space.tasks, 2)
         return tally.sum(3), tally[..., 1].copy()
 
-    def state_dict(self) -> dict[str, Any]:
-        """Everything needed to carry on, as tensors and plain values."""
+    def state_dict(self, *, learned: bool = True) -> dict[str, Any]:
+        """Everything needed to carry on, as tensors and plain values.
+
+        With `learned=False` the components are left out. A search that loads this can only be read, not advanced.
+        """
         state, asked = self._state, self._asked
         saved: dict[str, Any] = {
-            "format_version": FORMAT_VERSION,
             "random": self._random.get_state(),
             "spent": self._budget.spent,
             "told": self._told,
@@ -212,32 +216,39 @@ class Search:
             "constraints": self._constraints,
             "archive": self._archive and self._archive.batches,
             "state": state and {name: getattr(state, name) for name in _STATE_FIELDS},
-            "components": state and self.algorithm.components(),
+            "components": self.algorithm.components() if state and learned else None,
             "asked": asked and {**vars(asked), "litter": {**vars(asked.litter), "brood": vars(asked.litter.brood)}},
         }
-        return remember(saved, "search")
+        return to_state(saved, "search", self._rebuilt)
 
     @torch.inference_mode()
     def load_state_dict(self, saved: dict[str, Any]) -> None:
         """Carry on from `state_dict` of a search that was built with the same arguments."""
-        if saved.get("format_version") != FORMAT_VERSION:
-            raise ValueError(f"the search was saved in format {saved.get('format_version')}; upgrade composer")
-        device = self.space.device
-        plain = recall(None, {key: saved[key] for key in ("spent", "told", "tally", "state", "asked")}, device)
+        saved, device = upgrade(saved, "Search"), self.space.device
+        learned, random = saved.pop("components"), saved.pop("random")
+        plain = from_state(None, saved, device, "search")
         self._budget.pay(plain["spent"] - self._budget.spent)
-        self._told, self._tally = plain["told"], plain["tally"]
-        self._constraints = recall(None, saved.get("constraints", {}), device)
+        self._told, self._tally, self._constraints = plain["told"], plain["tally"], plain["constraints"]
         if self._archive is not None:
-            self._archive.batches = recall(None, saved.get("archive") or [], device)
+            self._archive.batches = plain["archive"] or []
         self._state = self._asked = None
         if plain["state"]:
-            self._state = State(space=self.space, transfer_enabled=self._transfer_enabled, **plain["state"])
-            self._start_components()
-            recall(self.algorithm.components(), saved["components"], device)
+            fields = upgrade(plain["state"], "State")
+            self._state = State(space=self.space, transfer_enabled=self._transfer_enabled, **fields)
+        if learned is not None:
+            self._restore_components(learned)
         if asked := plain["asked"]:
-            litter = Litter(**{**asked["litter"], "brood": Brood(**asked["litter"]["brood"])})
-            self._asked = _Asked(**{**asked, "litter": litter})
-        self._random.set_state(saved["random"].cpu())
+            brood = Brood(**upgrade(asked["litter"]["brood"], "Brood"))
+            litter = Litter(**upgrade(asked["litter"], "Litter") | {"brood": brood})
+            self._asked = _Asked(**upgrade(asked, "Asked") | {"litter": litter})
+        restore_generator(self._random, random)
+
+    def _restore_components(self, learned: dict[str, Any]) -> None:
+        stored = set(self.state.traits)
+        self._start_components()
+        if fresh := self.state.traits.keys() - stored:
+            raise ValueError(f"the components declare traits that the file lacks: {', '.join(sorted(fresh))}")
+        from_state(self.algorithm.components(), learned, self.space.device, "search.components")
 
     def _conceive(self) -> Litter:
         if self._state is not None:
@@ -281,6 +292,7 @@ class Search:
         for component in components:
             component.start(self.state, self._random)
         self._trait_owners = declare_traits(components, self.state, self._random)
+        self._rebuilt = set(object_paths(self.algorithm.components(), "search.components"))
 
     def _advance(self, asked: _Asked, children: Children, told: Tensor, constraints: dict[str, Tensor]) -> None:
         brood = asked.litter.brood
