@@ -51,11 +51,10 @@ def quality(task: Task, f: np.ndarray, usable: np.ndarray) -> float:
 def ours(algo: str, problem: Problem, *, runs: int, budget: int, pop_size: int, seed: int, device: str) -> Timing:
     """The first of the job's default blocks, after a warm-up. The other blocks are the same work over again.
 
-    The clock is this process's CPU time, or on CUDA the wall.
+    The clock is this process's CPU time. On CUDA it is the wall, and all runs are one block.
     """
     tasks = problem.tasks
-    sizes = max(task.dim for task in tasks), max(task.n_obj for task in tasks)
-    block = block_sizes(runs, len(tasks), pop_size, *sizes, device=device)[0]
+    block = block_sizes(runs, len(tasks), pop_size, max(task.dim for task in tasks))[0] if device == "cpu" else runs
     clock = time.process_time if device == "cpu" else time.perf_counter
 
     for each in (min(budget, 7 * pop_size), budget):

@@ -17,8 +17,8 @@ from composer.config import SLOTS, Composed, compose, read_settings
 from composer.config.components import locate, targets
 from composer.config.folders import read_text, user_folders
 from composer.config.label import Label, describe
+from composer.jobs.devices import checked_device
 from composer.jobs.errors import warn
-from composer.jobs.machine import choose_device
 from composer.jobs.plan import Job, plan_job
 from composer.problems import Problem, Task
 from composer.upgrade import upgrade
@@ -65,7 +65,7 @@ def _over_defaults(defaults: Any, stored: Mapping[str, Any]) -> Any:
 def _usable(device: str) -> str:
     """The device on which the Optimizer was saved, or the CPU on a machine that lacks it."""
     try:
-        return choose_device(device)
+        return checked_device(device)
     except ValueError:
         warn(f"this Optimizer was saved on {device}, which is not usable here; it goes on with other draws on the CPU")
         return "cpu"

@@ -1,7 +1,7 @@
 """The one evolutionary loop, and the types through which components meet."""
 
 from composer.engine.brood import Brood
-from composer.engine.limits import bytes_needed
+from composer.engine.limits import Sizes, bytes_needed
 from composer.engine.outcome import Children, Outcome, Survivors
 from composer.engine.roles import AsksForRows, HasTraits, Nest
 from composer.engine.search import Query, Search, Solutions
@@ -23,6 +23,7 @@ __all__ = [
     "Query",
     "Search",
     "Selection",
+    "Sizes",
     "Solutions",
     "Source",
     "State",

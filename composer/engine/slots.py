@@ -7,6 +7,7 @@ from jaxtyping import Int
 from torch import Generator, Tensor
 
 from composer.engine.brood import Brood
+from composer.engine.limits import Sizes
 from composer.engine.outcome import Children, Outcome, Survivors
 from composer.engine.state import State
 from composer.kernels.sampling import distinct
@@ -21,6 +22,13 @@ class Component:
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
         """Called after every step with the new state and the rows that this component handled, which may be none."""
+
+    def bytes_needed(self, sizes: Sizes) -> int:
+        """The most memory that it takes beyond a few copies of the population, such as a matrix for each group.
+
+        A job that cannot fit is refused before it starts. The components that this one holds are asked separately.
+        """
+        return 0
 
     @property
     def learns(self) -> bool:

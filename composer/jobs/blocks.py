@@ -1,39 +1,51 @@
 """How a problem's runs are split into blocks, and how a block is seeded. Every result depends on both rules."""
 
 import hashlib
+from bisect import bisect_left
+from collections.abc import Callable
+
+from composer.jobs.devices import card_memory
+from composer.jobs.errors import warn
 
 # Larger blocks outgrow the processor's cache.
 CPU_BLOCK_GENES = 400_000
-CUDA_MEMORY_SHARE = 0.5
+CUDA_MEMORY_SHARE = 0.5  # the rest is left to the objectives
 
 
-def block_sizes(
-    runs: int, tasks: int, pop_size: int, dim: int, n_obj: int = 1, *, device: str = "cpu", most: int | None = None
-) -> list[int]:
+def block_sizes(runs: int, tasks: int, pop_size: int, dim: int, *, most: int | None = None) -> list[int]:
     """The number of runs in each block: an even split into the fewest blocks of at most `most` runs.
 
-    By default a CPU block has at most `CPU_BLOCK_GENES` genes, and there are at least two, so that one problem can
-    use two cores. A CUDA block is as large as the card's memory allows. `dim` and `n_obj` are the largest task's.
+    The default is the CPU's limit. `dim` is the largest task's.
     """
-    count = -(-runs // (most or largest_block(runs, tasks, pop_size, dim, n_obj, device=device)))
+    count = -(-runs // (most or largest_cpu_block(runs, tasks, pop_size, dim)))
     size, larger = divmod(runs, count)
     return [size + 1] * larger + [size] * (count - larger)
 
 
-def largest_block(runs: int, tasks: int, pop_size: int, dim: int, n_obj: int, *, device: str) -> int:
-    """The default limit on a block's runs."""
-    if device == "cpu":
-        return max(1, min(CPU_BLOCK_GENES // (tasks * pop_size * dim), -(-runs // 2)))
-    from composer.engine import bytes_needed
-    from composer.jobs.machine import card_memory
+def largest_cpu_block(runs: int, tasks: int, pop_size: int, dim: int) -> int:
+    """A block has at most `CPU_BLOCK_GENES` genes, and there are at least two, so that one problem uses two cores."""
+    return max(1, min(CPU_BLOCK_GENES // (tasks * pop_size * dim), -(-runs // 2)))
 
-    room, fits, too_many = CUDA_MEMORY_SHARE * card_memory(device), 1, runs + 1
-    while too_many - fits > 1:
-        middle = (fits + too_many) // 2
-        fits, too_many = (
-            (middle, too_many) if bytes_needed(middle, tasks, pop_size, dim, n_obj) <= room else (fits, middle)
-        )
-    return fits
+
+def largest_card_block(runs: int, needed: Callable[[int], int], device: str) -> int:
+    """As many runs as fill half of the card, given the bytes `needed` for a number of runs.
+
+    The numbers depend on the blocks, so these shrink to the card's free memory only if they would not fit otherwise.
+    """
+
+    def most_within(room: float) -> int:
+        return 1 + bisect_left(range(2, runs + 1), True, key=lambda count: needed(count) > room)
+
+    free, total = card_memory(device)
+    usual = most_within(CUDA_MEMORY_SHARE * total)
+    if usual == 1 or needed(usual) <= free:
+        return usual
+    fewer = most_within(CUDA_MEMORY_SHARE * free)
+    warn(
+        f"the GPU has only {free / 1e9:,.1f} GB free, so a block has {fewer} runs and not {usual}; "
+        f"give block_size={fewer} to repeat or resume this job"
+    )
+    return fewer
 
 
 def block_seed(seed: int, problem: str, index: int) -> int:

@@ -1,4 +1,4 @@
-"""What this machine offers: devices, cores and memory."""
+"""What this machine offers: cores and memory."""
 
 import os
 from collections.abc import Iterator
@@ -8,20 +8,6 @@ from pathlib import Path
 import psutil
 
 _MEMORY_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
-
-
-def choose_device(device: str) -> str:
-    if device == "cpu":
-        return device
-    import torch
-
-    cards = torch.cuda.device_count()
-    if device == "auto":
-        return "cuda" if cards else "cpu"
-    if int(device.partition(":")[2] or 0) >= cards:
-        found = f"only {cards} GPU(s), counted from 0" if cards else "no GPU"
-        raise ValueError(f"device={device}, but torch {torch.__version__} finds {found}; use device=cpu")
-    return device
 
 
 def cores() -> int:
@@ -39,12 +25,6 @@ def memory() -> int:
         with suppress(OSError, ValueError):
             limits.append(int(Path(path).read_text()))
     return min(limits)
-
-
-def card_memory(device: str) -> int:
-    import torch
-
-    return torch.cuda.get_device_properties(device).total_memory
 
 
 @contextmanager

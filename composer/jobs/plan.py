@@ -1,9 +1,11 @@
 """From settings to a job in which everything is decided and checked, before any work starts."""
 
+import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,9 +14,14 @@ from composer.config.components import make_importable
 from composer.config.label import Label, make_label
 from composer.config.messages import suggest
 from composer.jobs import machine
-from composer.jobs.blocks import block_sizes, largest_block
+from composer.jobs.blocks import block_sizes, largest_card_block, largest_cpu_block
+from composer.jobs.devices import card_memory, choose_device
+from composer.jobs.memory import check_memory, search_bytes
 from composer.jobs.scoring import Scoring, plan_scoring
 from composer.problems import Problem, load_suite
+
+if TYPE_CHECKING:
+    from composer.engine import Algorithm
 
 # The transfer history has a K x K table per point, so with many tasks it gets fewer points.
 TRANSFER_CELLS = 25_000
@@ -43,7 +50,7 @@ class Work:
 
     @cached_property
     def blocks(self) -> list[int]:
-        return block_sizes(self.runs, *self.shape, most=self.block_limit)
+        return block_sizes(self.runs, *self.shape[:3], most=self.block_limit)
 
     @cached_property
     def points(self) -> np.ndarray:
@@ -57,11 +64,6 @@ class Work:
         """The indices of those `points` at which transfers are counted too."""
         count = max(FEWEST_TRANSFER_POINTS, TRANSFER_CELLS // len(self.problem.tasks) ** 2) + 1
         return np.unique(np.linspace(0, len(self.points) - 1, count).round().astype(int))
-
-    def search_bytes(self) -> int:
-        from composer.engine import bytes_needed
-
-        return int(bytes_needed(min(self.runs, self.block_limit), *self.shape))
 
     def result_bytes(self) -> int:
         tasks, members, dim, n_obj = self.shape
@@ -97,16 +99,18 @@ def plan_job(
         _check_budget(settings.budget, settings.pop_size)
     problems = [problem] if problem else _chosen(settings)
     scorings = [plan_scoring(each, settings.metrics, settings.suite.reference_point) for each in problems]
-    device = machine.choose_device(settings.device)
     make_importable(composed.folders, settings.components)
-    build_algorithm(settings.components)
-    works = [_work(*each, settings, device, initial) for each in zip(problems, scorings, strict=True)]
+    algorithm = build_algorithm(settings.components)
+    works = [_work(*each, settings, initial) for each in zip(problems, scorings, strict=True)]
+    device = _device(works, algorithm, settings)
+    if device != "cpu" and not settings.block_size:
+        works = [_with_card_blocks(work, algorithm, device) for work in works]
     return Job(
         settings=settings,
         composed=composed,
         works=works,
         device=device,
-        workers=_workers(works, settings.workers, cores, device),
+        workers=_workers(works, algorithm, settings.workers, cores, device),
         label=label or make_label(composed, settings),
     )
 
@@ -133,9 +137,7 @@ def _shape(problem: Problem, pop_size: int) -> tuple[int, int, int, int]:
     return len(tasks), pop_size, max(task.dim for task in tasks), max(task.n_obj for task in tasks)
 
 
-def _work(
-    problem: Problem, scoring: list[Scoring], settings: Settings, device: str, initial: Sequence[Any] | None
-) -> Work:
+def _work(problem: Problem, scoring: list[Scoring], settings: Settings, initial: Sequence[Any] | None) -> Work:
     budget, pop_size = settings.budget or problem.budget, settings.pop_size or problem.pop_size
     if budget is None or pop_size is None:
         raise ValueError(
@@ -147,7 +149,7 @@ def _work(
         runs=settings.runs,
         budget=budget,
         pop_size=pop_size,
-        block_limit=settings.block_size or largest_block(settings.runs, *_shape(problem, pop_size), device=device),
+        block_limit=settings.block_size or largest_cpu_block(settings.runs, *_shape(problem, pop_size)[:3]),
         history_points=settings.history_points,
         scoring=scoring,
         metrics=list(dict.fromkeys([*settings.metrics, *(name for plan in scoring for name in plan.final)])),
@@ -168,24 +170,31 @@ def _warm_start(problem: Problem, pop_size: int, initial: Sequence[Any]) -> list
     ]
 
 
-def _workers(works: list[Work], asked: int | None, cores: int | None, device: str) -> int:
+def _device(works: list[Work], algorithm: "Algorithm", settings: Settings) -> str:
+    runs = min(settings.runs, settings.block_size or settings.runs)
+    genes = runs * sum(math.prod(work.shape[:3]) for work in works) / len(works)
+    least = max(search_bytes(algorithm, 1, work.shape, "cuda").total() for work in works)
+    return choose_device(settings.device, [work.problem for work in works], genes, least)
+
+
+def _with_card_blocks(work: Work, algorithm: "Algorithm", device: str) -> Work:
+    def needed(runs: int) -> int:
+        return search_bytes(algorithm, runs, work.shape, device).total()
+
+    return replace(work, block_limit=largest_card_block(work.runs, needed, device))
+
+
+def _workers(works: list[Work], algorithm: "Algorithm", asked: int | None, cores: int | None, device: str) -> int:
     """The number of processes, fewer than the cores if memory is short. Refuses a job that cannot fit."""
-    search = max(work.search_bytes() for work in works)
+    by_work = (search_bytes(algorithm, min(work.runs, work.block_limit), work.shape, device) for work in works)
+    search = max(by_work, key=Counter.total)
     results = max(work.result_bytes() for work in works)
     if device != "cpu":
-        _check_memory(search, machine.card_memory(device), "the GPU")
-        _check_memory(results, machine.memory(), "this machine")
+        check_memory(search.total(), card_memory(device).free, "the GPU", search)
+        check_memory(results, machine.memory(), "this machine", Counter())
         return 1
-    each, room = search + PROCESS_BYTES, machine.memory()
+    each, room = search.total() + PROCESS_BYTES, machine.memory()
     blocks = sum(-(-work.runs // work.block_limit) for work in works)
     workers = min(blocks, asked or max(1, min(cores or machine.cores(), (room - results) // each)))
-    _check_memory(workers * each + results, room, "this machine")
+    check_memory(workers * each + results, room, "this machine", search)
     return workers
-
-
-def _check_memory(needed: int, room: int, where: str) -> None:
-    if needed > room:
-        raise ValueError(
-            f"this job needs about {needed / 1e9:,.1f} GB of memory, and {where} has {room / 1e9:,.1f} GB: "
-            "lower runs, pop_size, block_size or workers"
-        )

@@ -86,6 +86,6 @@ def truncate(distances: Tensor, kept: PlaceMask, size: int) -> PlaceMask:
         barred.scatter_(1, victim, barred.gather(1, victim).masked_fill_((excess > done).unsqueeze(1), torch.inf))
         stale = true_indices(neighbour == victim)
         renewed = distances.index_select(0, stale).add_(barred.index_select(0, stale // places)).min(1)
-        gap.put_(stale, renewed.values)
-        neighbour.put_(stale, renewed.indices)
+        gap.view(-1).index_copy_(0, stale, renewed.values)
+        neighbour.view(-1).index_copy_(0, stale, renewed.indices)
     return barred == 0

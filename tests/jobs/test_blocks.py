@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
 
-from composer.engine import bytes_needed
-from composer.jobs import machine
 from composer.jobs.blocks import block_seed, block_sizes
 
 
@@ -26,12 +24,6 @@ def test_the_recorded_block_size_gives_the_same_split_again():
         assert sum(sizes) == shape[0] and max(sizes) - min(sizes) <= 1
         assert sizes[0] == 1 or sizes[0] * np.prod(shape[1:]) <= 400_000
         assert block_sizes(*shape, most=sizes[0]) == sizes
-
-
-def test_a_cuda_block_fills_half_of_the_cards_memory(monkeypatch):
-    monkeypatch.setattr(machine, "card_memory", lambda device: 2 * bytes_needed(100, 2, 100, 30, 2))
-    assert block_sizes(30, 2, 100, 30, 2, device="cuda") == [30]
-    assert block_sizes(300, 2, 100, 30, 2, device="cuda") == [100, 100, 100]
 
 
 def test_seeds_keep_their_values_and_differ_within_32_bits():

@@ -4,7 +4,7 @@ import torch
 from torch import Generator, Tensor
 
 from composer.components.parameters import Checked, Count, Rate
-from composer.engine import Brood, Outcome, Source, State
+from composer.engine import Brood, Outcome, Sizes, Source, State
 from composer.kernels.gaussians import cholesky, moments, squared_mahalanobis
 from composer.kernels.indexing import count_by, indices, lookup, padded, sum_by, tabulate, true_indices
 from composer.kernels.sampling import chance, uniform
@@ -21,6 +21,11 @@ class AnomalyDetection(Checked, Source):
 
     rate: Rate = 0.1
     sources: Count = 10
+
+    def bytes_needed(self, sizes: Sizes) -> int:
+        """A covariance matrix and its factor for each receiver, and copies of the members on offer to it."""
+        offered = min(self.sources, sizes.tasks - 1) * sizes.pop_size
+        return 8 * sizes.groups * sizes.genes * (5 * sizes.genes + 6 * offered) if offered else 0
 
     def start(self, state: State, random: Generator) -> None:
         self.survival = state.x.new_zeros(state.space.groups, dtype=torch.float64)

@@ -4,7 +4,7 @@ import torch
 from torch import Generator, Tensor
 
 from composer.components.parameters import Checked, Count, Rate, Share
-from composer.engine import Brood, Outcome, Source, State
+from composer.engine import Brood, Outcome, Sizes, Source, State
 from composer.kernels.dominance import advances
 from composer.kernels.gaussians import moments, symmetric_divergence
 from composer.kernels.indexing import best_row_by, indices, sum_by, true_indices
@@ -25,6 +25,11 @@ class ArchiveReward(Checked, Source):
     entry: Rate = 0.2
     decay: Rate = 0.8
     penalty: Share = 0.8
+
+    def bytes_needed(self, sizes: Sizes) -> int:
+        """For each task an archive, a covariance matrix with its factor and inverse, and the gaps between means."""
+        rows = 4 * self.archive * sizes.pop_size + 7 * sizes.genes + 3 * sizes.tasks
+        return 8 * sizes.groups * sizes.genes * rows if sizes.tasks > 2 else 0
 
     def start(self, state: State, random: Generator) -> None:
         space = state.space

@@ -2,7 +2,7 @@ import torch
 from torch import Generator
 from torch.nn.functional import pad
 
-from composer.engine import Brood, Operator, State
+from composer.engine import Brood, Operator, Sizes, State
 from composer.kernels.indexing import lookup, multiply_by_label
 from composer.kernels.shapes import Genes
 
@@ -17,6 +17,10 @@ class Autoencoder(Operator):
     """
 
     mates = 1
+
+    def bytes_needed(self, sizes: Sizes) -> int:
+        """The normal equations of each group, with a row and a column for each gene, and their factors."""
+        return 8 * 4 * sizes.groups * (sizes.genes + 1) ** 2
 
     def start(self, state: State, random: Generator) -> None:
         ranked = lookup(state.members, state.member(state.space.group.unsqueeze(1), state.order))

@@ -5,7 +5,7 @@ from torch import Generator, Tensor
 
 from composer.components.nesting.wrapper import Wrapper
 from composer.components.parameters import Checked, Share
-from composer.engine import Brood, Operator, State
+from composer.engine import Brood, Operator, Sizes, State
 from composer.kernels.gaussians import moments
 from composer.kernels.indexing import multiply_by_label
 from composer.kernels.routes import in_chunks
@@ -28,6 +28,10 @@ class SubspaceAlignment(Checked, Wrapper, Operator):
     @property
     def mates(self) -> int:
         return max(self.inner.mates, 1)
+
+    def bytes_needed(self, sizes: Sizes) -> int:
+        """A covariance matrix for each group, with its eigenvectors, their workspace and the projector."""
+        return 8 * 7 * sizes.groups * sizes.genes**2 if sizes.tasks > 1 else 0
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
         axes = torch.linalg.eigh(moments(state.x, state.alive)[1]).eigenvectors
