@@ -4,6 +4,7 @@ That is the form that `calls` takes. Each adapter gets a batch x[n, columns] or 
 tensor, and can be pickled if its function can.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from reprlib import repr as brief
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from composer.problems import checks, points
+from composer.problems.notices import Refusal, caution_if_boolean
 from composer.problems.variables import Variables
 
 
@@ -19,17 +21,27 @@ from composer.problems.variables import Variables
 class Arguments:
     """Calls a function with named variables if it has them, and with the features as well if it is a family's.
 
-    The first `dim` columns are the variables, and any others are the features.
+    The first `dim` columns are the variables, and any others are the features. None stands for all columns.
     """
 
     function: Callable[..., Any]
-    dim: int
+    dim: int | None
     variables: Variables | None
 
     def __call__(self, table: Any) -> Any:
-        x, features = table[..., : self.dim], table[..., self.dim :]
+        x, features = self._split(table)
         x = _contiguous(x) if self.variables is None else _by_name(self.variables, x)
         return self.function(x, _contiguous(features)) if features.shape[-1] else self.function(x)
+
+    def spell(self, row: Any) -> str:
+        """One point as the function sees it, with every digit, so that a failing call can be repeated."""
+        x, features = self._split(np.array(row.tolist()))
+        text = f"x = {x.tolist() if self.variables is None else _by_name(self.variables, x)}"
+        return f"{text}, features = {features.tolist()}" if len(features) else text
+
+    def _split(self, table: Any) -> tuple[Any, Any]:
+        dim = self.dim or table.shape[-1]
+        return table[..., :dim], table[..., dim:]
 
 
 @dataclass
@@ -49,10 +61,22 @@ class Joint:
     def __call__(self, x: Any) -> Any:
         # A square part could hold rows or columns, so such a batch is evaluated as two unequal ones.
         if x.ndim == 2 and len(x) > 1 and len(x) in self.widths:
-            return _concatenate([self(x[:-1]), self(x[-1:])], 0)
+            return _concatenate([self(part).reshape(len(part), -1) for part in (x[:-1], x[-1:])], 0)
+        result = self.function(x)
+        try:
+            return self._side_by_side(result, x)
+        except ValueError as error:
+            raise Refusal(*error.args) from None
+
+    def _side_by_side(self, result: Any, x: Any) -> Any:
+        if isinstance(result, float | np.floating) or getattr(result, "ndim", None) == 0:
+            lone = self.reader(self.function, 1, f"{self.label}: the function's result").read(result, x)
+            result = [lone if width else None for width in self.widths] if all_failed(lone) else result
         keys = "n_obj", "n_constraints", "n_equalities"
-        parts = zip(self._parts(self.function(x)), "fgh", keys, self.widths, strict=True)
-        return _concatenate([self._table(*part, x) for part in parts if part[3]], 1)
+        parts = zip(self._parts(result), "fgh", keys, self.widths, strict=True)
+        tables, flat = zip(*(self._table(*part, x) for part in parts if part[3]), strict=True)
+        # Objectives that came without an axis for the rows go on without one: `calls` looks into what that means.
+        return _concatenate(list(tables), 1)[0] if flat[0] else _concatenate(list(tables), 1)
 
     def _parts(self, result: Any) -> list[Any]:
         _, inequalities, equalities = self.widths
@@ -68,17 +92,31 @@ class Joint:
             f"{form}, with several values of one kind in one list or array; got {got}"
         )
 
-    def _table(self, part: Any, letter: str, key: str, width: int, x: Any) -> Any:
+    def _table(self, part: Any, letter: str, key: str, width: int, x: Any) -> tuple[Any, bool]:
+        """One part as [rows, width], and whether it came as the values of one point, with no axis for the rows."""
         what = f"{self.label}: {letter} in the function's result"
-        values, rows = self.reader(self.function, width, what).read(part, x), len(x) if x.ndim == 2 else 1
+        if letter != "f":
+            caution_if_boolean(part, what)
+        reader, rows = self.reader(self.function, width, what), len(x) if x.ndim == 2 else 1
+        values = reader.values(part, x)
         shape = list(values.shape)
+        if shape in ([], [rows], [rows, 1]) and all_failed(values):
+            return reader.spread(values.reshape(-1, 1), (rows, width)), False
         if values.ndim < 2 or x.ndim == 1:
             values = values.reshape((1, -1) if rows == 1 else (-1, 1))
         elif values.ndim == 2 and isinstance(part, list | tuple) and shape[0] != rows:
             values = values.T
         if tuple(values.shape) != (rows, width):
-            raise ValueError(f"{what} has shape {shape} for {rows} point(s), but {key}={width} needs [{rows}, {width}]")
-        return values
+            advice = "; pass batched=False if the function takes one point at a time" * (x.ndim == 2)
+            raise ValueError(
+                f"{what} has shape {shape} for {rows} point(s), but {key}={width} needs [{rows}, {width}]{advice}"
+            )
+        return values, rows == 1 and len(shape) < 2 and shape != [1]
+
+
+def all_failed(values: Any) -> bool:
+    """Whether every value of an array or a tensor is NaN or infinite."""
+    return not (abs(values) < math.inf).any()
 
 
 def with_features(x: Any, features: Any) -> Any:

@@ -3,14 +3,22 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from composer.problems import checks
-from composer.problems.notices import came_from_objective, caution_if_boolean, noting
+from composer.problems.adapters import Arguments, Joint, all_failed
+from composer.problems.notices import Refusal, came_from_objective, caution_if_boolean, note_whereabouts
+
+_POINTS_SHOWN = 3
+
+after_point: ContextVar[Callable[[], None] | None] = ContextVar("after_point", default=None)
+"""Called whenever an objective of one point has returned, so that a progress bar can move within a step."""
 
 
 @dataclass
@@ -29,7 +37,7 @@ class NumpyCall:
     """One of a task's functions, called with float64 arrays.
 
     Args:
-        function: the user's own.
+        function: the user's own, or an adapter around it.
         columns: the number of values for each point, or None for constraints, of which there may be any number.
         what: names the task and the function's result in errors, as in "task 2: the objective's result".
     """
@@ -49,29 +57,44 @@ class NumpyCall:
     def label(self) -> str:
         return self.what.rpartition(": ")[0]
 
-    @property
+    @cached_property
+    def arguments(self) -> Arguments:
+        """The adapter that hands the user's function its points, or one that does nothing."""
+        function = self.function.function if isinstance(self.function, Joint) else self.function
+        return function if isinstance(function, Arguments) else Arguments(function, None, None)
+
+    @cached_property
     def habits(self) -> Habits:
         try:
-            return _HABITS.setdefault(self.function, Habits())
+            return _HABITS.setdefault(self.arguments.function, Habits())
         except TypeError:  # it cannot be hashed, or weakly referred to
             return Habits()
 
     def invoke(self, x: Any) -> Any:
         """The only place that calls the function."""
-        with noting(self.label, x):
+        try:
             return self.function(self.copy(x))
+        except Refusal:
+            raise
+        except Exception as error:
+            rows = x.reshape(-1, x.shape[-1])
+            note_whereabouts(error, self.label, len(rows), [self.arguments.spell(row) for row in rows[:_POINTS_SHOWN]])
+            raise
+
+    def is_square(self, x: Any) -> bool:
+        """Whether a function of one point could mistake x's columns for points, and still return the right shape."""
+        return self.arguments.variables is None and len(x) == (self.arguments.dim or x.shape[1])
 
     def batch(self, x: Any) -> Any:
-        # On a square x, a function of one point mistakes columns for points, and its result has the right shape.
         # A square result could hold rows or columns. Two unequal parts are never square, and cost no evaluation more.
-        if len(x) > 1 and len(x) in (x.shape[1], self.columns):
+        if len(x) > 1 and (len(x) == self.columns or self.is_square(x)):
             return self.in_parts(x)
         result = self.invoke(x)
         values, listed = self.values(result, x), isinstance(result, list | tuple)
         if self.columns is None and listed and len(x) > 1 and tuple(values.shape) == (len(x), len(x)):
             return self.in_parts(x)
         one_each = tuple(values.shape) in ((len(x),), (len(x), 1))
-        if (values.ndim == 0 or (one_each and (self.columns or 1) > 1)) and _all_failed(values):
+        if (values.ndim == 0 or (one_each and (self.columns or 1) > 1)) and all_failed(values):
             return self.spread(values.reshape(-1, 1), (len(x), self.columns or 1))
         table = checks.table(values, len(x), self.columns, self.what, listed=listed)
         if len(x) > 1:
@@ -86,7 +109,7 @@ class NumpyCall:
             try:
                 tables.append(self.batch(part))
             except Exception as error:
-                square = len(x) == x.shape[1] and came_from_objective(error) and not self.habits.takes_batches
+                square = self.is_square(x) and came_from_objective(error) and not self.habits.takes_batches
                 if square and not self.raises(x) and self.raises(part):
                     raise ValueError(
                         f"{self.label}: the function works on {len(x)} rows, as many as there are variables, but not "
@@ -106,16 +129,18 @@ class NumpyCall:
 
         A batched function that squeezes its result does the same, so only a larger batch tells them apart.
         """
-        rows = next(count for count in (2, 3, 4) if count not in (x.shape[1], self.columns))
+        rows = next(count for count in (2, 3, 4) if count not in (self.arguments.dim or x.shape[1], self.columns))
         result = self.invoke(self.concatenate([x] * rows))
         checks.table(self.values(result, x), rows, self.columns, self.what, listed=isinstance(result, list | tuple))
         self.habits.takes_batches = True
 
     def point(self, x: Any) -> Any:
         values = self.values(self.invoke(x), x)
+        if self.columns is not None and (tick := after_point.get()):
+            tick()
         row = values.reshape(1, -1)
         if self.columns not in (None, row.shape[1]):
-            if row.shape[1] == 1 and _all_failed(row):
+            if row.shape[1] == 1 and all_failed(row):
                 return self.spread(row, (1, self.columns))
             raise ValueError(f"{self.what} has shape {list(values.shape)} for one point, but n_obj is {self.columns}")
         return row
@@ -123,7 +148,7 @@ class NumpyCall:
     def join(self, parts: list[Any]) -> Any:
         widths = {part.shape[1] for part in parts}
         if len(widths) > 1:
-            failed = [part.shape[1] == 1 and _all_failed(part) for part in parts]
+            failed = [part.shape[1] == 1 and all_failed(part) for part in parts]
             widths = {part.shape[1] for part, lone in zip(parts, failed, strict=True) if not lone}
             if len(widths) > 1:
                 raise ValueError(f"{self.what} has {min(widths)} values for one point and {max(widths)} for another")
@@ -140,7 +165,7 @@ class NumpyCall:
             if not isinstance(result, list | tuple):
                 raise
             rows = [self.read(row, x) for row in result]
-            shapes = {tuple(row.shape) for row in rows if math.prod(row.shape) != 1 or not _all_failed(row)}
+            shapes = {tuple(row.shape) for row in rows if math.prod(row.shape) != 1 or not all_failed(row)}
             if len(shapes) != 1:
                 raise
             (shape,) = shapes
@@ -215,8 +240,3 @@ class TorchCall(NumpyCall):
         import torch
 
         return torch.cat(parts)
-
-
-def _all_failed(values: Any) -> bool:
-    """Whether every value is NaN or infinite."""
-    return not (abs(values) < math.inf).any()

@@ -2,8 +2,6 @@
 
 import inspect
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,47 +10,30 @@ import numpy as np
 from composer.problems.checks import is_tensor
 
 _PACKAGE = str(Path(__file__).parents[1] / "_")[:-1]
-_POINTS_SHOWN = 3
 
 
 class Whereabouts(str):
     """The note on an exception from a user's function, which names the task and the point."""
 
 
-@contextmanager
-def noting(label: str, x: Any) -> Iterator[None]:
-    """Add the task's label and the points to an exception from the block. Its type and message stay as they are.
+class Refusal(ValueError):
+    """Our own objection to what a user's function returned, raised from within an adapter around that function."""
 
-    Args:
-        label: the task, as errors name it.
-        x: one point [dim], points [n, dim], or a dict from each variable's name to its value or column.
-    """
-    try:
-        yield
-    except Exception as error:
-        with suppress(AttributeError):  # an exception may be frozen
-            error.add_note(Whereabouts(f"raised in {label} at {_spell_points(x)}"))
-        raise
+
+def note_whereabouts(error: Exception, label: str, count: int, first_points: list[str]) -> None:
+    """Add the task's label and the points to an exception. Its type and message stay as they are."""
+    where = first_points[0]
+    if count > 1:
+        listed = "; ".join([*first_points, *["..."] * (count > len(first_points))])
+        where = f"one of these {count} points (on_error='skip' tells which): {listed}"
+    # Not by `add_note`, which a frozen dataclass refuses. An exception that is raised again loses its earlier point.
+    notes = [note for note in getattr(error, "__notes__", ()) if not isinstance(note, Whereabouts)]
+    vars(error)["__notes__"] = [*notes, Whereabouts(f"raised in {label} at {where}")]
 
 
 def came_from_objective(error: BaseException) -> bool:
     """Whether a user's function raised this, as opposed to our own refusal of what the function returned."""
     return any(isinstance(note, Whereabouts) for note in getattr(error, "__notes__", ()))
-
-
-def _spell_points(x: Any) -> str:
-    """The points with every digit, so that the failing call can be repeated."""
-    if isinstance(x, Mapping):
-        values = {name: value.tolist() if hasattr(value, "tolist") else value for name, value in x.items()}
-        columns = all(getattr(value, "ndim", 0) for value in x.values())
-        rows = zip(*values.values(), strict=True) if columns else [values.values()]
-        points = [dict(zip(values, row, strict=True)) for row in rows]
-    else:
-        points = x.tolist() if x.ndim > 1 else [x.tolist()]
-    if len(points) == 1:
-        return f"x = {points[0]}"
-    listed = ", ".join([*map(str, points[:_POINTS_SHOWN]), *["..."] * (len(points) > _POINTS_SHOWN)])
-    return f"one of these {len(points)} points (on_error='skip' tells which): {listed}"
 
 
 def caution(message: str) -> None:

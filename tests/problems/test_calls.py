@@ -10,7 +10,7 @@ import torch
 from pymoo.core.problem import ElementwiseProblem
 from scipy.optimize import rosen
 
-from composer.problems import Task
+from composer.problems import Choice, Integer, Problem, Task
 from composer.problems.notices import came_from_objective
 
 
@@ -124,7 +124,7 @@ def test_an_exception_from_a_batch_or_from_pymoo_names_the_task_and_our_refusals
         def _evaluate(self, x, out):
             raise OverflowError
 
-    for task in (Task(lambda x: 10.0**999, [0] * 3, [1] * 3), Task.from_pymoo(Failing(n_var=3, xl=0, xu=1)))[:1]:
+    for task in (Task(lambda x: 10.0**999, [0] * 3, [1] * 3), Task.from_pymoo(Failing(n_var=3, xl=0, xu=1))):
         with pytest.raises(OverflowError) as caught:
             task._assess(points(5), "task 2")
         (note,) = caught.value.__notes__
@@ -150,3 +150,38 @@ def test_a_torch_function_that_counts_on_no_grad_still_works():
     for _ in range(3):
         np.testing.assert_array_equal(task.evaluate(points(4)), model(torch.from_numpy(points(4))).detach())
     assert len(calls) == 4
+
+
+@pytest.mark.parametrize("n", [1, 2, 3, 5])
+def test_a_function_of_one_point_is_refused_also_with_joint_constraints_and_in_a_family(n):
+    with pytest.raises(ValueError, match="batched=False"):
+        Task(lambda x: (np.sum(x[1:]), np.sum(x)), [0] * 3, [1] * 3, n_constraints=1).evaluate(points(n))
+    with pytest.raises(ValueError, match="batched=False"):
+        Problem.family(lambda x, p: rosen(x), [1, 2], [0] * 3, [1] * 3).evaluate(torch.from_numpy(points(n)), [n, 0])
+
+
+@pytest.mark.parametrize("backend", ["numpy", "torch"])
+@pytest.mark.parametrize("mark", [math.nan, (math.nan, math.nan), ([math.nan] * 2, math.nan)])
+def test_a_lone_nan_stands_for_the_objectives_and_constraints_of_one_call(mark, backend):
+    def simulate(x):
+        return mark if x[0] > 0.5 else ([x[0], x[1]], [x[2], -1, -2])
+
+    task, x = Task(simulate, [0] * 3, [1] * 3, 2, n_constraints=3, batched=False, backend=backend), points(7)
+    np.testing.assert_array_equal(task.evaluate(x), np.where(x[:, :1] > 0.5, np.nan, x[:, :2]))
+    np.testing.assert_array_equal(task.violation(x), np.where(x[:, 0] > 0.5, np.inf, x[:, 2]))
+
+
+def test_a_joint_call_warns_of_true_or_false_and_its_refusals_are_not_the_objectives_errors():
+    with pytest.warns(UserWarning, match="True.*violated"):
+        Task(lambda x: (x.sum(1), x[:, 0] > 0.5), [0] * 3, [1] * 3, n_constraints=1).evaluate(points(5))
+    with pytest.raises(ValueError, match="n_constraints=2") as caught:
+        Task(lambda x: (x.sum(1), x), [0] * 3, [1] * 3, n_constraints=2).evaluate(points(5))
+    assert not came_from_objective(caught.value)
+
+
+def test_an_exception_shows_named_variables_and_features_as_the_function_saw_them():
+    variables = {"turns": Integer(1, 9), "coating": Choice(["zinc", "paint"])}
+    task = Problem.family(lambda x, p: 1 / 0, [0.5, 2], variables=variables, batched=False).tasks[1]
+    with pytest.raises(ZeroDivisionError) as caught:
+        task.evaluate({"turns": 3, "coating": "paint"})
+    assert caught.value.__notes__ == ["raised in task at x = {'turns': 3, 'coating': 'paint'}, features = [2.0]"]
