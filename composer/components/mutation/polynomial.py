@@ -25,7 +25,7 @@ class Polynomial(Checked, Mutation):
     children: Literal["all", "uncrossed", "varied"] = "all"
 
     def apply(self, state: State, brood: Brood, x: Genes, random: Generator) -> Genes:
-        genes = x.shape[1]
+        genes = min(x.shape[1], max(state.space.task_dims))
         fewest = min(*state.space.task_dims, genes) if self.own_dimension and self.rate is None else genes
         rate = 1 / fewest if self.rate is None else self.rate
         keep = self._chosen(state, brood, x)

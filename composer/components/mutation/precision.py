@@ -17,7 +17,7 @@ class Precision(Mutation):
     def apply(self, state: State, brood: Brood, x: Genes, random: Generator) -> Genes:
         if brood.gene is not None:
             return self._mutate(state, brood, x, random)
-        gene = below(state.space.dim.index_select(0, brood.group), random, len(brood))
+        gene = state.space.random_gene(brood.group, random)
         sweep = brood.replace(gene=gene, attempt=below(ATTEMPTS, random, len(brood)))
         return x.scatter_(1, gene.unsqueeze(1), self._mutate(state, sweep, sweep.narrow(x), random))
 

@@ -24,7 +24,7 @@ class CoordinateSweep(Population):
         done = self.genes_done.index_select(0, parent) + 1
         return brood.replace(
             parent=parent,
-            gene=(self.first_gene.index_select(0, parent) + done - 1) % dim,
+            gene=state.space.own_gene(brood.group, (self.first_gene.index_select(0, parent) + done - 1) % dim),
             attempt=self.attempt.index_select(0, parent),
             last_gene=done % dim == 0,
         )

@@ -40,7 +40,7 @@ class DimensionalInformation(Checked, Source):
 
         pairs = eligible.flatten(0, 1).index_select(0, torch.add(task, brood.group, alpha=space.tasks))
         genes = (pairs.to(torch.int16) * 0x0101).view(torch.bool)[:, : space.genes]  # each pair's flag, twice
-        if len(set(space.task_dims)) > 1:
+        if min(space.task_dims) < space.genes:
             genes = genes & space.real_genes.index_select(0, source) & space.real_genes.index_select(0, brood.group)
         # The last row is NaN, which leaves the mate of a child that stays at home to the selection.
         centroids = torch.cat([state.centroid, torch.full_like(state.centroid[:1], torch.nan)])
@@ -50,7 +50,7 @@ class DimensionalInformation(Checked, Source):
     def eligible_pairs(self, state: State) -> Bool[Tensor, "runs target source pairs"]:
         space = state.space
         real = space.real_genes[: space.tasks]
-        shared = real[:1, None] if len(set(space.task_dims)) == 1 else real[:, None] & real
+        shared = real[:1, None] if min(space.task_dims) == space.genes else real[:, None] & real
         other_task = indices(space.tasks, real).view(-1, 1, 1) != indices(space.tasks, real).view(-1, 1)
 
         def pair_norms(genes: Tensor) -> Tensor:

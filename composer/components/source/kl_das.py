@@ -7,7 +7,7 @@ from composer.components.nesting.wrapper import Wrapper
 from composer.components.parameters import Checked, NonNegative
 from composer.engine import Brood, Source, State
 from composer.kernels.indexing import indices
-from composer.kernels.sampling import below, gene_coins
+from composer.kernels.sampling import gene_coins
 from composer.kernels.shapes import Genes, RowIndex
 
 TINY = {torch.float64: 1e-50, torch.float32: 1e-18}
@@ -39,7 +39,7 @@ class DimensionAwareSelection(Checked, Wrapper, Source):
         genes = gene_coins(openness, random, len(brood), space.genes)
         if brood.gene_mask is not None:
             genes &= brood.gene_mask
-        spare = below(space.dim.index_select(0, brood.group), random, len(brood)).unsqueeze(1)
+        spare = space.random_gene(brood.group, random).unsqueeze(1)
         all_closed = genes.view(torch.uint8).amax(1, keepdim=True) == 0
         return brood.replace(gene_mask=genes.scatter_(1, spare, genes.gather(1, spare) | all_closed))
 

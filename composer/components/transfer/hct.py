@@ -28,7 +28,8 @@ class HorizontalCulturalTransmission(Checked, Operator):
         space, parent = state.space, brood.parent_genes(state)
         mean = space.lower.lerp(space.upper, state.mean) + EPSILON
 
-        variable = below(space.dim.index_select(0, brood.source).unsqueeze(1), random, *parent.shape)
+        turn = below(space.dim.index_select(0, brood.source).unsqueeze(1), random, *parent.shape)
+        variable = space.own_gene(brood.source, turn)
         in_source = torch.add(variable, brood.source.unsqueeze(1), alpha=space.genes)
         donor = brood.whole().mate_genes(state).gather(1, variable)
         donor = space.lower.take(in_source).lerp(space.upper.take(in_source), donor)

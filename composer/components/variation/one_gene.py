@@ -26,7 +26,8 @@ class OneGene(Checked, Operator):
         parent = brood.parent_genes(state)
         which, whose, scale, kind, anew = uniform(random, 5, len(brood), dtype=parent.dtype)
         if brood.gene is None:
-            brood = brood.replace(gene=which.mul_(state.space.dim.index_select(0, brood.group)).long())
+            turn = which.mul_(state.space.dim.index_select(0, brood.group)).long()
+            brood = brood.replace(gene=state.space.own_gene(brood.group, turn))
         value = torch.where(whose < 0.5, brood.parent_genes(state)[:, 0], brood.mate_genes(state)[:, 0])
         value.addcmul_(scale.mul_(log(2 * self.finest)).exp_(), normal_like(value, random), value=0.5)
         value = anew.where(kind < self.redraw, value).unsqueeze(1)
