@@ -22,16 +22,18 @@ class Bandit:
 
     An accepted child's reward is its gain to the `power`, so 0 counts successes. Rewards and trials fade by
     `forgetting` in each step. The mean rewards are raised to the `sharpness`, so above 1 a poor arm is dropped sooner.
+    Each arm starts as if `prior` times `pop_size` trials had each earned 1.
     """
 
     reserve: Rate = 0.15
     forgetting: Rate = 0.05
     power: NonNegative = 0.5
     sharpness: Annotated[float, Field(ge=0, le=20)] = 1.0
+    prior: NonNegative = 0.0
 
     def reset(self, state: State, arms: int) -> None:
-        self.rewards = state.x.new_zeros(state.space.groups, arms, dtype=torch.float64)
-        self.trials = torch.zeros_like(self.rewards)
+        self.rewards = state.x.new_full((state.space.groups, arms), self.prior * state.places, dtype=torch.float64)
+        self.trials = self.rewards.clone()
 
     def probabilities(self) -> Tensor:
         pay = (self.rewards / (self.trials + 1.0)).add_(STUCK)

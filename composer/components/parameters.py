@@ -20,7 +20,7 @@ class Checked:
             value = getattr(self, field.name)
             annotation: Any = field.type
             try:
-                setattr(self, field.name, _adapter(annotation).validate_python(value))
+                setattr(self, field.name, _adapter(annotation).validate_python((value,))[0])
             except ValidationError as error:
                 reason = error.errors()[0]["msg"].replace("Input should", "it should")
                 raise ValueError(f"{field.name}: {value!r} is not allowed; {reason}") from None
@@ -28,7 +28,8 @@ class Checked:
 
 @cache
 def _adapter(annotation: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(annotation, config=ConfigDict(arbitrary_types_allowed=True))
+    # Inside a tuple, since pydantic takes no config for a type that is itself a dataclass.
+    return TypeAdapter(tuple[annotation], config=ConfigDict(arbitrary_types_allowed=True))
 
 
 def share_of(share: float, pop_size: int, least: int) -> int:

@@ -47,7 +47,7 @@ class Brood:
     last_gene: RowMask | None = None
     """In a sweep, whether this gene completes it."""
     transferred: RowMask | None = None
-    """Set by the engine where `source` cannot tell: in the control that makes each task its own source."""
+    """The rows of the transfer, where `source` cannot tell because some of them learn from their own task."""
     per_group: int | None = None
     """Set while every group has this many rows, in order of group: a promise that saves sorting."""
     traits: dict[str, Tensor] = field(default_factory=dict)
@@ -84,6 +84,8 @@ class Brood:
     @staticmethod
     def join(parts: Sequence["Brood"]) -> "Brood":
         """The rows of several broods, in order."""
+        if any(part.transferred is not None for part in parts):
+            parts = [part.replace(transferred=part.transfers) for part in parts]
         given = [part.tensors() for part in parts]
         widest_last = sorted((item for fields in given for item in fields.items()), key=lambda item: item[1].shape[1:])
         examples = dict(widest_last)

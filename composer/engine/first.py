@@ -6,12 +6,10 @@ from typing import Any
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from torch import Generator
 
 from composer.engine.layout import Declared
 from composer.engine.space import Space
-from composer.kernels.sampling import uniform
-from composer.kernels.shapes import Genes
+from composer.kernels.shapes import Genes, GroupGenes
 from composer.problems.points import to_rows
 from composer.problems.variables import Choice, Integer
 
@@ -31,9 +29,9 @@ def warm_start(space: Space, initial: Sequence[Any] | None) -> dict[int, Points]
     return {task: points for task, points in rows.items() if len(points)}
 
 
-def first_genes(space: Space, warm: dict[int, Points], random: Generator) -> Genes:
-    """Uniform points, of which the first in every run are the warm start."""
-    x = uniform(random, space.runs, space.tasks, space.pop_size, space.genes, dtype=space.dtype)
+def first_genes(space: Space, warm: dict[int, Points], sampled: GroupGenes) -> Genes:
+    """The sampled points, with the warm start in place of the first ones in every run."""
+    x = sampled.contiguous().view(space.runs, space.tasks, space.pop_size, space.genes)
     for task, points in warm.items():
         x[:, task, : len(points)] = to_genes(space, task, np.array([points] * space.runs), x[:, task, : len(points)])
     return x.view(-1, space.genes)

@@ -53,6 +53,8 @@ class Survivors:
     """How much each place improved, if that is not the gain of the child that took it."""
     in_place: bool = False
     """A promise that no member changes place, so that the children can simply be written over the losers."""
+    best_first: bool = False
+    """A promise that each group's places are in order of merit, by the selection's own measure."""
 
 
 class Outcome:

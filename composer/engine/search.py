@@ -28,7 +28,7 @@ from composer.kernels.shapes import Genes, Objectives, RowIndex, RowValues
 from composer.upgrade import upgrade
 
 MIN_POP_SIZE = 4
-_STATE_FIELDS = ("x", "f", "living", "ideal", "step", "progress", "traits")
+_STATE_FIELDS = ("x", "f", "living", "ideal", "step", "progress", "best_first", "traits")
 
 
 class Query(NamedTuple):
@@ -256,7 +256,7 @@ class Search:
                 self.algorithm, self._state, self._random, own_source=self._own_source, trait_owners=self._trait_owners
             )
         group = self.space.each_group(self.space.pop_size)
-        x = first_genes(self.space, self._warm, self._random)
+        x = first_genes(self.space, self._warm, self.algorithm.population.sample(self.space, self._random))
         return Litter(brood=Brood(group=group, source=group), x=x, varied=group[:0], transferred=group[:0])
 
     def _by_row(self, told: dict[str, Tensor | None], asked: _Asked) -> dict[str, Tensor]:

@@ -9,9 +9,10 @@ from torch import Generator, Tensor
 from composer.engine.brood import Brood
 from composer.engine.limits import Sizes
 from composer.engine.outcome import Children, Outcome, Survivors
+from composer.engine.space import Space
 from composer.engine.state import State
-from composer.kernels.sampling import distinct
-from composer.kernels.shapes import Genes
+from composer.kernels.sampling import distinct, uniform
+from composer.kernels.shapes import Genes, GroupGenes
 
 
 class Component:
@@ -42,6 +43,10 @@ class Population(Component, ABC):
     @abstractmethod
     def plan(self, state: State, random: Generator) -> Brood:
         """One row for each child of this step."""
+
+    def sample(self, space: Space, random: Generator) -> GroupGenes:
+        """The genes of the first population, which are uniform in the unit cube unless a subclass says otherwise."""
+        return uniform(random, space.groups, space.pop_size, space.genes, dtype=space.dtype)
 
     def size(self, state: State) -> int:
         """How many members each task keeps; never more than it has."""

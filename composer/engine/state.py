@@ -43,6 +43,8 @@ class State:
     """Steps finished."""
     progress: float = 0.0
     """The share of the budget that the foremost run has spent."""
+    best_first: bool = False
+    """Whether the selection has left each group's members in order of merit."""
     transfer_enabled: bool = True
     traits: dict[str, Tensor] = field(default_factory=dict)
     """Named values with one row for each member. Their owner may put new ones here when it observes a step."""
@@ -78,6 +80,11 @@ class State:
     def order(self) -> PlaceIndex:
         """Places from best to worst: by front, then by crowding distance."""
         return fitness_order(self.f)
+
+    @cached_property
+    def ranking(self) -> PlaceIndex:
+        """Places from best to worst by the selection's own measure; `order` if the selection does not sort."""
+        return indices(self.places, self.x).expand(self.space.groups, -1) if self.best_first else self.order
 
     @cached_property
     def crowding(self) -> PlaceValues:
@@ -116,6 +123,10 @@ class State:
 
     def member(self, group: RowIndex, place: Tensor) -> Tensor:
         return torch.add(place, group, alpha=self.places)
+
+    def member_of_rank(self, group: RowIndex, rank: Tensor) -> Tensor:
+        """The member of each group that stands at `rank` in `ranking`, where 0 is the best."""
+        return self.member(group, rank if self.best_first else self.order[group, rank])
 
     def random_member(self, group: RowIndex, random: Generator) -> RowIndex:
         return self.member(group, below(self.size_of(group), random, group.shape[0]))

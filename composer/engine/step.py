@@ -96,7 +96,7 @@ def settle(state: State, survivors: Survivors, children: Children) -> State:
     if survivors.living is not None:
         vacant = indices(f.shape[1], f) >= survivors.living.unsqueeze(1)
         f.masked_fill_(vacant.unsqueeze(2), costs.empty(f.dtype))
-    return replace(state, x=x, f=f, living=survivors.living)
+    return replace(state, x=x, f=f, living=survivors.living, best_first=survivors.best_first)
 
 
 def _routes(brood: Brood) -> tuple[RowIndex, ...]:

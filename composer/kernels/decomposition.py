@@ -76,11 +76,13 @@ def replace_holders(
     group: RowIndex,
     pool: Bool[Tensor, "rows places"],
     draws: Float[Tensor, "rows claims"],
+    ties: bool,
 ) -> tuple[PlaceIndex, RowValues, PlaceValues, PlaceValues]:
     """Each child claims random places of its pool whose Tchebycheff cost it lowers, and the best claimant wins.
 
-    It makes one claim for each of its draws, or all that it can if there are no draws. Returns who holds each place
-    (as in `Survivors.origin`), each child's largest relative gain, and each place's relative gain and new cost.
+    It makes one claim for each of its draws, or all that it can if there are no draws; with `ties`, an equal cost is
+    enough. Returns who holds each place (as in `Survivors.origin`), each child's largest relative gain, and each
+    place's relative gain and new cost.
     """
     groups, places, _ = f.shape
     weights = weights.repeat(groups // len(weights), 1, 1)
@@ -89,7 +91,7 @@ def replace_holders(
 
     def claim(child_f: Objectives, group: RowIndex, pool: Tensor, draws: Tensor) -> Tensor:
         cost = (weights[group] * ((child_f - ideal[group]) / scale[group]).unsqueeze(2)).amax(1)
-        beats = (cost < held[group]) & pool
+        beats = (cost <= held[group] if ties else cost < held[group]) & pool
         if draws.shape[1]:
             running = beats.cumsum(1)
             nth = decode_distinct(draws, running[:, -1])

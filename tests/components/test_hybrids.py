@@ -82,7 +82,17 @@ def test_a_preset_only_picks_options_so_no_parameter_lingers_after_a_swap(algo):
 
 
 def test_no_component_imports_another():
-    shared = {"parameters", "bandit", "nesting.split", "nesting.switch", "nesting.wrapper", "selection.ranking"}
+    shared = {
+        "inherited",
+        "mating",
+        "directions",
+        "parameters",
+        "bandit",
+        "nesting.split",
+        "nesting.switch",
+        "nesting.wrapper",
+        "selection.ranking",
+    }
     for path in Path(composer.components.__file__).parent.rglob("*.py"):
         modules = [node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
         assert {name.split(".", 2)[2] for name in modules if name.startswith("composer.components.")} <= shared, path

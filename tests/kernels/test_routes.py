@@ -40,7 +40,14 @@ def cases(seed):
     group, rank, a, b = whole(groups, rows), whole(3, groups, places), real(rows, genes), real(rows, genes)
     layout = decomposition.subproblems((objectives,) * 2, places, 3, bool(seed % 2), f.device, f.dtype)
     ideal, scale = -real(groups, objectives), 1 + real(groups, objectives)
-    contest = f, ideal, scale, layout.weights, 2 * real(rows, objectives), group
+    contest = (
+        f,
+        ideal,
+        scale,
+        layout.weights,
+        f.flatten(0, 1)[whole(groups * places, rows)] if seed % 4 == 1 else 2 * real(rows, objectives),
+        group,
+    )
     told = real(rows, objectives)
     told[:4, 0] = torch.tensor([np.nan, np.inf, -np.inf, 1e200])
     violation = real(rows) * whole(2, rows)
@@ -85,7 +92,12 @@ def cases(seed):
             *(real(rows, 4).float(), whole(groups * places, rows), group, accepted),
             *(layout.neighbours, places, 0.5),
         ],
-        decomposition.replace_holders: [*contest, real(rows, places) < 0.7, real(rows, seed % 3).float()],
+        decomposition.replace_holders: [
+            *contest,
+            real(rows, places) < 0.7,
+            real(rows, seed % 3).float(),
+            seed % 4 == 1,
+        ],
         decomposition.aligned_pools: [*contest[1:], layout.neighbours],
         costs.fold: [
             told,

@@ -3,6 +3,7 @@ from dataclasses import dataclass
 from composer.components.nesting.switch import Switch
 from composer.components.parameters import Checked
 from composer.engine import Component, State
+from composer.engine.space import Space
 
 
 @dataclass(kw_only=True)
@@ -20,4 +21,7 @@ class ByObjectives(Checked, Switch):
         return [self.chosen(state, 0)]
 
     def chosen(self, state: State, lane: int) -> Component:
-        return self.several if state.space.objectives > 1 else self.single
+        return self.first_part(state.space)
+
+    def first_part(self, space: Space) -> Component:
+        return self.several if space.objectives > 1 else self.single

@@ -19,7 +19,8 @@ from composer.engine import (
     State,
     Survivors,
 )
-from composer.kernels.shapes import Genes
+from composer.engine.space import Space
+from composer.kernels.shapes import Genes, GroupGenes
 
 
 class Switch(Nest, AsksForRows, Population, Source, Operator, Mutation, Selection):
@@ -36,6 +37,13 @@ class Switch(Nest, AsksForRows, Population, Source, Operator, Mutation, Selectio
     @property
     def mates(self) -> int:
         return max(part.mates for part in self.parts)
+
+    def sample(self, space: Space, random: Generator) -> GroupGenes:
+        return self.first_part(space).sample(space, random)
+
+    def first_part(self, space: Space) -> Any:
+        """The part that draws the first population, when there is no state to choose by."""
+        return self.parts[0]
 
     def plan(self, state: State, random: Generator) -> Brood:
         return self.chosen(state, 0).plan(state, random)

@@ -26,7 +26,7 @@ class Clonal(Checked, Selection):
     def arrange(self, state: State) -> Survivors:
         order, living = self._archive(state, state.f, state.places)
         origin = state.member(state.space.group.unsqueeze(1), order)
-        return Survivors(origin=origin, gain=state.f.new_empty(0), living=living)
+        return Survivors(origin=origin, gain=state.f.new_empty(0), living=living, best_first=True)
 
     def choose_parents(self, state: State, brood: Brood, random: Generator) -> Brood:
         weight, places = self._active_set(state)

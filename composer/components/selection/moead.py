@@ -13,8 +13,9 @@ from composer.kernels.decomposition import (
     replace_holders,
     subproblems,
 )
+from composer.kernels.ledger import lower_ideal
 from composer.kernels.sampling import uniform
-from composer.kernels.shapes import PlaceIndex
+from composer.kernels.shapes import PerObjective, PlaceIndex
 
 
 @dataclass(kw_only=True)
@@ -27,6 +28,10 @@ class Decomposition(Checked, Selection):
 
     `inverted` weights spread the solutions evenly by direction. With `aligned`, a child also competes in the
     neighbourhood that lies in its own direction, wherever its parent is.
+
+    Three switches give the form of MTEA/D-TSD (Li, Gong and Gu, 2024). With `raw`, costs are unscaled distances from
+    the least values seen, whatever a task declares. With `ties_replace`, a child also claims places whose holder it
+    only matches. With `local_transfers`, `locality` holds for transfers too, which otherwise compete in the whole task.
     """
 
     neighbours: Share = 0.1
@@ -34,13 +39,19 @@ class Decomposition(Checked, Selection):
     replacements: Count | None = 2
     inverted: bool = False
     aligned: bool = False
+    raw: bool = False
+    ties_replace: bool = False
+    local_transfers: bool = False
+
+    def start(self, state: State, random: Generator) -> None:
+        if self.raw:
+            self.least_seen = state.f.amin(1)
 
     def choose_mates(self, state: State, brood: Brood, count: int, random: Generator) -> Brood:
         draws = uniform(random, len(brood), count + 1, dtype=torch.float32)
         neighbours = self._layout(state).neighbours
-        mates, pool = mates_and_pools(
-            draws, brood.parent, brood.source, brood.transfers, neighbours, state.places, self.locality
-        )
+        roams = torch.zeros_like(brood.transfers) if self.local_transfers else brood.transfers
+        mates, pool = mates_and_pools(draws, brood.parent, brood.source, roams, neighbours, state.places, self.locality)
         if brood.pool is not None:  # the source's wish comes first
             pool = pool.where(brood.pool.all(1, keepdim=True), brood.pool)
         return brood.replace(mates=mates, pool=pool)
@@ -49,14 +60,21 @@ class Decomposition(Checked, Selection):
         assert brood.pool is not None
         draws = uniform(random, len(brood), min(self.replacements or 0, state.places), dtype=torch.float32)
         layout, pool = self._layout(state), brood.pool
-        offer = state.ideal, state.scale, layout.weights, children.f, brood.group
+        offer = *self._origin_and_scale(state, brood, children), layout.weights, children.f, brood.group
         if self.aligned:
             pool = pool | aligned_pools(*offer, layout.neighbours)
-        origin, gain, improvement, cost = replace_holders(state.f, *offer, pool, draws)
+        origin, gain, improvement, cost = replace_holders(state.f, *offer, pool, draws, self.ties_replace)
         if size < state.places:
             kept = self._heirs(state, cost, size)
             origin, improvement = origin.gather(1, kept), improvement.gather(1, kept)
         return Survivors(origin=origin, gain=gain, improvement=improvement, in_place=size == state.places)
+
+    def _origin_and_scale(self, state: State, brood: Brood, children: Children) -> tuple[PerObjective, PerObjective]:
+        """The point z from which the costs are measured, and what each objective is divided by."""
+        if not self.raw:
+            return state.ideal, state.scale
+        self.least_seen = lower_ideal(self.least_seen.minimum(state.f.amin(1)), children.f, brood.group)
+        return self.least_seen, torch.ones_like(self.least_seen)
 
     def _heirs(self, state: State, cost: Tensor, size: int) -> PlaceIndex:
         """Who holds each of fewer subproblems: the holder of the nearest old one, or with one objective the best."""

@@ -33,7 +33,8 @@ class Contest:
         self.origin = torch.cat([indices(members, self.rows).view(groups, -1), as_origin], 1)
 
     def survivors(self, order: PlaceIndex, size: int, living: Tensor | None = None) -> Survivors:
-        return Survivors(origin=self.origin.gather(1, order[:, :size]), gain=self._gain(order), living=living)
+        origin = self.origin.gather(1, order[:, :size])
+        return Survivors(origin=origin, gain=self._gain(order), living=living, best_first=True)
 
     def _gain(self, order: PlaceIndex) -> RowValues:
         """How much a child improves on its parent: in value with one objective, else in position."""
@@ -62,7 +63,7 @@ class Ranking(Checked, Selection):
 
     def arrange(self, state: State) -> Survivors:
         origin = state.member(state.space.group.unsqueeze(1), fitness_order(state.f))
-        return Survivors(origin=origin, gain=state.f.new_empty(0))
+        return Survivors(origin=origin, gain=state.f.new_empty(0), best_first=True)
 
     def choose_parents(self, state: State, brood: Brood, random: Generator) -> Brood:
         if self.parents == "each":

@@ -25,7 +25,8 @@ class StrengthPareto(Ranking):
 
     def arrange(self, state: State) -> Survivors:
         order = self._by_fitness(state, state.f, state.space.group, state.places)
-        return Survivors(origin=state.member(state.space.group.unsqueeze(1), order), gain=state.f.new_empty(0))
+        origin = state.member(state.space.group.unsqueeze(1), order)
+        return Survivors(origin=origin, gain=state.f.new_empty(0), best_first=True)
 
     def _by_fitness(self, state: State, f: GroupObjectives, groups: Tensor, size: int) -> PlaceIndex:
         raw = raw_fitness(f)

@@ -1,7 +1,9 @@
 from dataclasses import dataclass
 
+from pydantic import InstanceOf
 from torch import Generator
 
+from composer.components.inherited import Inherited
 from composer.components.parameters import Checked, Rate
 from composer.engine import Brood, Source, State
 from composer.kernels.sampling import chance
@@ -9,10 +11,11 @@ from composer.kernels.sampling import chance
 
 @dataclass(kw_only=True)
 class FixedRate(Checked, Source):
-    """Each child learns from a random other task with probability `rate`."""
+    """Each child learns from a random other task with probability `rate`, a number or an `Inherited` trait."""
 
-    rate: Rate = 0.3
+    rate: Rate | InstanceOf[Inherited] = 0.3
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
         other = state.space.other_group(brood.group, random)
-        return brood.replace(source=other.where(chance(self.rate, random, len(brood)), brood.group))
+        rate = brood.trait(state, self.rate.trait) if isinstance(self.rate, Inherited) else self.rate
+        return brood.replace(source=other.where(chance(rate, random, len(brood)), brood.group))

@@ -1,13 +1,15 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from torch import Generator, Tensor
+from pydantic import InstanceOf
+from torch import Generator
 
+from composer.components.inherited import Inherited, per_child
 from composer.components.parameters import Checked, NonNegative, Rate
 from composer.engine import Brood, Operator, State
 from composer.kernels.crossover import binomial
 from composer.kernels.indexing import blend
-from composer.kernels.sampling import uniform, uniform_like
+from composer.kernels.sampling import uniform_like
 from composer.kernels.shapes import Genes
 
 # How many mates each rule needs. With parent x, mates a, b, c, an elite e of the own task and weight F:
@@ -27,12 +29,13 @@ RULES = {
 class DifferentialEvolution(Checked, Operator):
     """DE (Storn and Price, 1997): a point made by `rule`, crossed with the parent gene by gene.
 
-    `weight` is F and `crossover` is CR; a pair [low, high] is drawn uniformly for each child.
+    `weight` is F and `crossover` is CR; each is a number, a pair [low, high] within which it is drawn uniformly for
+    each child, or an `Inherited` trait.
     """
 
     rule: Literal["current", "to_mate", "mate", "random", "elite", "to_elite", "halfway", "among_mates"] = "current"
-    weight: NonNegative | tuple[NonNegative, NonNegative] = 0.5
-    crossover: Rate | tuple[Rate, Rate] = 0.8
+    weight: NonNegative | tuple[NonNegative, NonNegative] | InstanceOf[Inherited] = 0.5
+    crossover: Rate | tuple[Rate, Rate] | InstanceOf[Inherited] = 0.8
     outside: Literal["clip", "redraw"] = "clip"
 
     @property
@@ -58,9 +61,9 @@ class DifferentialEvolution(Checked, Operator):
             case _:
                 base, step = mates[0], mates[1].sub_(mates[2])
 
-        x = step.mul_(_draw(self.weight, parent, random)).add_(base)
+        x = step.mul_(per_child(self.weight, state, brood, random)).add_(base)
         if self.crossover != 1:
-            x = binomial(x, parent, _draw(self.crossover, parent, random), random)
+            x = binomial(x, parent, per_child(self.crossover, state, brood, random), random)
         if self.outside == "redraw":
             x = blend(x != x.clamp(0, 1), uniform_like(x, random), x)
         return x
@@ -68,10 +71,3 @@ class DifferentialEvolution(Checked, Operator):
 
 def _elite(state: State, brood: Brood, random: Generator) -> Genes:
     return brood.read(state.members, state.random_elite(brood.group, random))
-
-
-def _draw(value: float | tuple[float, float], like: Genes, random: Generator) -> float | Tensor:
-    if not isinstance(value, tuple):
-        return value
-    low, high = value
-    return uniform(random, len(like), 1, dtype=like.dtype).mul_(high - low).add_(low)

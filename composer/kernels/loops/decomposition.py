@@ -36,6 +36,7 @@ def replace_holders(
     group: ndarray,
     pool: ndarray,
     draws: ndarray,
+    ties: bool,
 ) -> tuple[ndarray, ndarray, ndarray, ndarray]:
     groups, places, objectives = f.shape
     tasks = len(weights)
@@ -47,23 +48,25 @@ def replace_holders(
                 held[own, place] = max(held[own, place], weight[place] * ((f[own, place, objective] - zero) / unit))
 
     least, origin = held.copy(), np.arange(groups * places).reshape(groups, places)
+    to_beat = np.nextafter(held, np.full_like(held, np.inf)) if ties else held
     gain = np.zeros(len(group), f.dtype)
     cost, beaten, nth = np.empty(places, f.dtype), np.empty(places + 1, np.int64), np.empty(draws.shape[1], np.int64)
     for row, own in enumerate(group):
         _tchebycheff(weights[own % tasks], child_f[row], ideal[own], scale[own], cost)
         count = 0
         for place in range(places):
-            count += (cost[place] < held[own, place]) & pool[row, place]
+            count += (cost[place] < to_beat[own, place]) & pool[row, place]
         if count == 0:
             continue
         count = 0
         for place in range(places):
             beaten[count] = place
-            count += (cost[place] < held[own, place]) & pool[row, place]
+            count += (cost[place] < to_beat[own, place]) & pool[row, place]
         without_replacement(draws[row], count, nth)
         for turn in range(min(count, len(nth)) if len(nth) else count):
             place = beaten[nth[turn] if len(nth) else turn]
-            gain[row] = max(gain[row], 1 - cost[place] / held[own, place])
+            if cost[place] < held[own, place]:
+                gain[row] = max(gain[row], 1 - cost[place] / held[own, place])
             if cost[place] <= least[own, place]:
                 least[own, place], origin[own, place] = cost[place], groups * places + row
 

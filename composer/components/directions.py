@@ -1,0 +1,47 @@
+"""The direction in which each member has lately been moving, for the components that lend it to another."""
+
+from dataclasses import dataclass
+
+import torch
+from torch import Generator, Tensor
+
+from composer.components.parameters import Checked, Count, Rate
+from composer.engine import Brood, HasTraits, State
+from composer.kernels.indexing import indices
+from composer.kernels.shapes import Genes
+
+
+@dataclass(kw_only=True)
+class Directions(Checked, HasTraits):
+    """Gives each member a search direction v, which starts at 0 and passes to its children.
+
+    MTEA/D-TSD (Li, Gong and Gu, 2024). After every generation of `steps` steps, a place whose genes have changed by e
+    sets v = `memory` v + (1 - `memory`) e. Under a selection that moves members between places, e is measured from the
+    member's ancestor at the start of the generation. Components share the directions if they give the same settings.
+    """
+
+    memory: Rate = 0.4
+    steps: Count = 5
+
+    def of(self, state: State) -> Genes:
+        """The direction of each member."""
+        return state.traits[self._named("direction")]
+
+    def traits(self, state: State, random: Generator) -> dict[str, Tensor]:
+        return self._begin_generation(state, torch.zeros_like(state.members))
+
+    def inherit(self, state: State, brood: Brood, random: Generator) -> Brood:
+        if state.step - self.first_step >= self.steps:
+            moved = state.best_first or len(state.members) != len(self.first_genes)
+            before = self.first_genes[state.traits[self._named("ancestor")]] if moved else self.first_genes
+            change = state.members - before
+            changed = change.abs().amax(1, keepdim=True).sign()
+            state.traits |= self._begin_generation(state, self.of(state).lerp(change, changed * (1 - self.memory)))
+        return brood
+
+    def _begin_generation(self, state: State, directions: Genes) -> dict[str, Tensor]:
+        self.first_step, self.first_genes = state.step, state.members.clone()
+        return {self._named("direction"): directions, self._named("ancestor"): indices(len(directions), directions)}
+
+    def _named(self, trait: str) -> str:
+        return f"{trait}{self.memory, self.steps}"

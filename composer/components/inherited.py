@@ -1,0 +1,65 @@
+"""A parameter that evolves with the population, for any component that takes one value for each child."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
+from torch import Generator, Tensor
+
+from composer.components.parameters import Checked, NonNegative, Rate
+from composer.engine import Brood, HasTraits, State
+from composer.kernels.sampling import chance, normal_like, uniform, uniform_like
+
+Finite = Annotated[float, Field(allow_inf_nan=False)]
+
+
+@dataclass(kw_only=True)
+class Inherited(Checked, HasTraits):
+    """A number between `low` and `high` that each member carries, and passes on to its children with a small change.
+
+    The parameter evolution of MTDE-MKTA (Li and Gong, 2025). The first values are uniform. A child's is drawn anew with
+    probability `redraw` (tau), and is otherwise its parent's plus a normal step of deviation `step`, which is clipped
+    to the range or `wraps` round it. The child is bred with that value, so good values spread with the survivors.
+
+    Components share one trait if they give it the same `name` and the same settings.
+    """
+
+    name: str
+    low: Finite = 0.0
+    high: Finite = 1.0
+    step: NonNegative = 0.1
+    redraw: Rate = 0.1
+    wraps: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.low >= self.high:
+            raise ValueError(f"high: {self.high} is not above low, {self.low}; give a plain number for a fixed value")
+
+    @property
+    def trait(self) -> str:
+        """The name under which the state holds the values."""
+        return f"{self.name}{self.low, self.high, self.step, self.redraw, self.wraps}"
+
+    def traits(self, state: State, random: Generator) -> dict[str, Tensor]:
+        share = uniform(random, len(state.members), dtype=state.space.dtype)
+        return {self.trait: self.low + (self.high - self.low) * share}
+
+    def inherit(self, state: State, brood: Brood, random: Generator) -> Brood:
+        parents, width = brood.trait(state, self.trait), self.high - self.low
+        stepped = parents + self.step * normal_like(parents, random)
+        stepped = self.low + (stepped - self.low) % width if self.wraps else stepped.clamp(self.low, self.high)
+        drawn = self.low + width * uniform_like(parents, random)
+        return brood.with_traits(**{self.trait: drawn.where(chance(self.redraw, random, len(brood)), stepped)})
+
+
+def per_child(
+    value: float | tuple[float, float] | Inherited, state: State, brood: Brood, random: Generator
+) -> float | Tensor:
+    """A number as it is. Otherwise a column [rows, 1]: uniform within a pair [low, high], or each child's own."""
+    if isinstance(value, Inherited):
+        return brood.trait(state, value.trait).unsqueeze(1)
+    if isinstance(value, tuple):
+        low, high = value
+        return uniform(random, len(brood), 1, dtype=state.space.dtype).mul_(high - low).add_(low)
+    return value

@@ -1,0 +1,56 @@
+from dataclasses import dataclass
+
+import torch
+from pydantic import InstanceOf
+from torch import Generator
+
+from composer.components.inherited import Inherited, per_child
+from composer.components.mating import mates_by_rank
+from composer.components.parameters import Checked, NonNegative, Rate
+from composer.engine import Brood, Operator, Outcome, State
+from composer.kernels.crossover import binomial
+from composer.kernels.shapes import Genes, PerGene
+
+
+@dataclass(kw_only=True)
+class ForeignDifference(Checked, Operator):
+    """DE within the own task, a + F (b - c), in which the head b of the difference is a mate from the source.
+
+    The transfer of MTDE-MKTA (Li and Gong, 2025). a is drawn by rank and c uniformly; `weight` is F and `crossover` is
+    CR. Where `kind` (KP) is above 1/2, b is the mate as it is. Elsewhere it is the point that lies in the own
+    population as the mate lies in the source's, measured gene by gene in deviations from the mean. In each step the
+    means and deviations keep the share `memory` of their old values.
+    """
+
+    weight: NonNegative | tuple[NonNegative, NonNegative] | InstanceOf[Inherited] = 0.5
+    crossover: Rate | tuple[Rate, Rate] | InstanceOf[Inherited] = 0.9
+    kind: Rate | tuple[Rate, Rate] | InstanceOf[Inherited] = (0.0, 1.0)
+    memory: Rate = 0.5
+
+    mates = 1
+
+    def start(self, state: State, random: Generator) -> None:
+        self.mean, self.deviation = state.mean, _sample_deviation(state)
+
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        weight, crossover, kind = (
+            per_child(it, state, brood, random) for it in (self.weight, self.crossover, self.kind)
+        )
+        mate = brood.mate_genes(state)
+        standardised = (mate - brood.read(self.mean, brood.source)) / brood.read(self.deviation, brood.source)
+        matched = brood.read(self.mean, brood.group) + brood.read(self.deviation, brood.group) * standardised
+        head = mate.where(torch.as_tensor(kind, device=mate.device) > 0.5, matched)
+
+        own = mates_by_rank(state, brood.group, brood.parent, 3, 2, random)  # the foreign point replaces the second
+        base, tail = brood.read(state.members, own[:, 0]), brood.read(state.members, own[:, 2])
+        return binomial(base + weight * (head - tail), brood.parent_genes(state), crossover, random)
+
+    def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
+        self.mean = state.mean.lerp(self.mean, self.memory)
+        self.deviation = _sample_deviation(state).lerp(self.deviation, self.memory)
+
+
+def _sample_deviation(state: State) -> PerGene:
+    """Each gene's deviation with N - 1 in the denominator, kept just above 0 so that it can divide."""
+    size = state.size.unsqueeze(1)
+    return (state.variance * size / (size - 1).clamp(min=1)).sqrt() + torch.finfo(state.space.dtype).tiny ** 0.5

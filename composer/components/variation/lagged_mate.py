@@ -1,0 +1,44 @@
+from dataclasses import dataclass
+
+import torch
+from torch import Generator
+
+from composer.components.nesting.wrapper import Wrapper
+from composer.components.parameters import Checked, Count, Rate
+from composer.engine import Brood, Operator, Outcome, State
+from composer.kernels.sampling import chance
+from composer.kernels.shapes import Genes
+
+
+@dataclass(kw_only=True)
+class LaggedMate(Checked, Wrapper, Operator):
+    """Breeds by `inner`, but with probability `rate` reads the last mate's place as the generation found it.
+
+    The variation of MTEA/D-TSD (Li, Gong and Gu, 2024), where that mate is the one that DE subtracts, so the difference
+    points the way that the population has just moved. A generation is `steps` steps.
+    """
+
+    inner: Operator
+    rate: Rate = 0.5
+    steps: Count = 5
+
+    @property
+    def mates(self) -> int:
+        return max(self.inner.mates, 1)
+
+    def start(self, state: State, random: Generator) -> None:
+        super().start(state, random)
+        self.earlier = state.x.clone()
+
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        assert brood.mates is not None
+        *others, present = (brood.whole().mate_genes(state, number) for number in range(self.mates))
+        member = brood.mates[:, self.mates - 1]
+        earlier = self.earlier[member // state.places, member % state.places]
+        last = earlier.where(chance(self.rate, random, len(brood)).unsqueeze(1), present)
+        return self.inner.breed(state, brood.replace(donors=torch.stack([*others, last], 1)), random)
+
+    def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
+        super().observe(state, brood, outcome, random)
+        if state.step % self.steps == 0:
+            self.earlier = state.x.clone()

@@ -1,0 +1,29 @@
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
+from torch import Generator
+
+from composer.components.mating import mates_by_rank
+from composer.components.nesting.wrapper import Wrapper
+from composer.components.parameters import Checked
+from composer.engine import Brood, Operator, State
+from composer.kernels.shapes import Genes
+
+
+@dataclass(kw_only=True)
+class RankedMates(Checked, Wrapper, Operator):
+    """Breeds by `inner`, with mates that are the likelier the better they rank, in place of the selection's.
+
+    The mating of rank-DE, as MTDE-MKTA (Li and Gong, 2025) has it. The first `ranked` mates are drawn with a
+    probability proportional to N - rank, and any others uniformly. They differ from one another and from the parent.
+    """
+
+    inner: Operator
+    ranked: Annotated[int, Field(ge=0)] = 2
+
+    mates = 0
+
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        mates = mates_by_rank(state, brood.source, brood.parent, max(self.inner.mates, 1), self.ranked, random)
+        return self.inner.breed(state, brood.replace(mates=mates), random)

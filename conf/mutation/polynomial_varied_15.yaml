@@ -1,0 +1,5 @@
+# polynomial_varied with index 15.
+defaults:
+  - polynomial_varied
+  - _self_
+index: 15

@@ -1,0 +1,7 @@
+# moead_local on the raw objectives from the least values seen. A tie replaces, and transfers stay local too.
+defaults:
+  - moead_local
+  - _self_
+raw: true
+ties_replace: true
+local_transfers: true

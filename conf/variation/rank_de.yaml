@@ -1,0 +1,6 @@
+# DE around a mate, with two of the three mates drawn by rank.
+defaults:
+  - /variation@inner: de_random_09
+  - _self_
+_target_: composer.components.variation.ranked_mates.RankedMates
+ranked: 2
