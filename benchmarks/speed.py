@@ -61,7 +61,7 @@ class Bench:
 
     def single(self) -> None:
         table("A single run", HEADER)
-        for algo in ["nsga2", *PAPERS]:
+        for algo in ["nsga2", *PAPERS, "medley"]:
             self.duel(algo, _home(algo), runs=1)
 
     def baselines(self) -> None:
