@@ -239,8 +239,8 @@ class Search:
             self._restore_components(learned)
         if asked := plain["asked"]:
             brood = Brood(**upgrade(asked["litter"]["brood"], "Brood"))
-            litter = Litter(**upgrade(asked["litter"], "Litter") | {"brood": brood})
-            self._asked = _Asked(**upgrade(asked, "Asked") | {"litter": litter})
+            litter = Litter(**{**upgrade(asked["litter"], "Litter"), "brood": brood})
+            self._asked = _Asked(**{**upgrade(asked, "Asked"), "litter": litter})
         restore_generator(self._random, random)
 
     def _restore_components(self, learned: dict[str, Any]) -> None:
