@@ -2,13 +2,12 @@
 
 import os
 import threading
-import time
-from contextlib import suppress
 from typing import Any
 
-import psutil
 from joblib.parallel import LokyBackend, register_parallel_backend
 from tqdm import tqdm
+
+from composer.jobs.processes import follow
 
 
 class _TiedBackend(LokyBackend):
@@ -22,12 +21,5 @@ def tie_processes_to_this_one() -> None:
 
 
 def _follow(parent: int) -> None:
-    def watch() -> None:
-        with suppress(psutil.Error):
-            process = psutil.Process(parent)
-            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.2)
-        os._exit(1)
-
     tqdm.set_lock(threading.RLock())  # its own lock is a semaphore, which a killed process would leak
-    threading.Thread(target=watch, daemon=True).start()
+    follow(parent)

@@ -1,5 +1,6 @@
 """The unit of work: one problem, and one block of runs that advance together."""
 
+import math
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -44,17 +45,43 @@ class Block:
         )
         self.recorder = Recorder(work, work.blocks[index])
         self.spent = 0
+        self.failures = np.zeros((work.blocks[index], len(work.problem.tasks)), np.int64)
+        """By run and task: the evaluations that gave NaN or infinity, or whose exception was skipped."""
         self._scoring_seconds = 0.0
-        self._started = time.process_time()
+        self._started = self._paused = time.process_time()
 
-    def tell(self, f: torch.Tensor, violation: torch.Tensor | None) -> None:
-        self.search.tell(f, violation)
+    def pause(self) -> None:
+        """Stop counting CPU time for this block, while others have their turns."""
+        self._paused = time.process_time()
+
+    def resume(self) -> None:
+        self._started += time.process_time() - self._paused
+
+    def tell(
+        self,
+        f: torch.Tensor,
+        violation: torch.Tensor | None,
+        g: torch.Tensor | None = None,
+        h: torch.Tensor | None = None,
+    ) -> None:
+        """Give the search the values of the asked points, and record what is due."""
+        failures = self._count_failures(f, violation)
+        self.search.tell(f, violation, g, h)
+        self.failures += failures
         spent = self.search.spent.sum(axis=1)
         self.spent = int(spent.sum())
         if self.recorder.is_due(spent):
             started = time.process_time()
             self.recorder.record(self.search, spent)
             self._scoring_seconds += time.process_time() - started
+
+    def _count_failures(self, f: torch.Tensor, violation: torch.Tensor | None) -> np.ndarray | int:
+        if math.isfinite(f.sum() if violation is None else f.sum() + violation.sum()):
+            return 0
+        usable = f.isfinite().all(1) if violation is None else f.isfinite().all(1) & violation.isfinite()
+        asked: Any = self.search._asked
+        groups = asked.litter.brood.group[asked.paid].cpu().numpy()[~usable.cpu().numpy()]
+        return np.bincount(groups, minlength=self.failures.size).reshape(self.failures.shape)
 
     def output(self) -> BlockOutput:
         """The solutions, scores and history so far."""

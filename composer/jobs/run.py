@@ -2,24 +2,22 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, chdir, closing, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
-
-from tqdm import tqdm
 
 from composer.jobs.assemble import assemble
 from composer.jobs.block import BlockOutput
 from composer.jobs.errors import one_line, warn
+from composer.jobs.evaluation import Evaluator, open_evaluator
 from composer.jobs.identity import new_manifest
 from composer.jobs.plan import Job, Work
+from composer.jobs.progress import Progress, Unit
 from composer.jobs.scoring import summary
 from composer.jobs.store import Store
 from composer.jobs.tracking import Tracker
-from composer.jobs.workers import Unit, start_workers
+from composer.jobs.workers import start_workers
 from composer.results import Manifest, Result
-
-_BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed} spent, {remaining} left"
 
 
 def run_job(
@@ -33,8 +31,12 @@ def run_job(
 ) -> tuple[Manifest, list[Result]]:
     """Without `out`, nothing is written. With `genes=False`, the results that are returned hold no `x`."""
     store, wanted = Store(out) if out else None, new_manifest(job)
-    with store.claim(wanted, wait=wait) if store else nullcontext(wanted) as manifest:
-        run = _Run(job, store, manifest, genes)
+    with (
+        _staying_put(),
+        open_evaluator(job) as evaluator,
+        store.claim(wanted, wait=wait) if store else nullcontext(wanted) as manifest,
+    ):
+        run = _Run(job, store, manifest, genes, evaluator)
         tracker = Tracker(job.settings.tracking, manifest, store, run_name)
         try:
             run.complete(tracker, progress)
@@ -51,9 +53,16 @@ def run_job(
     return manifest, run.results()
 
 
+def _staying_put() -> AbstractContextManager[None]:
+    """Come back to the working directory afterwards, which an objective may leave for its simulator's folder."""
+    with suppress(OSError):  # it may have been deleted
+        return chdir(Path.cwd())
+    return nullcontext()
+
+
 class _Run:
-    def __init__(self, job: Job, store: Store | None, manifest: Manifest, genes: bool) -> None:
-        self.job, self.store, self.manifest, self.genes = job, store, manifest, genes
+    def __init__(self, job: Job, store: Store | None, manifest: Manifest, genes: bool, evaluator: Evaluator) -> None:
+        self.job, self.store, self.manifest, self.genes, self.evaluator = job, store, manifest, genes, evaluator
         self.finished: dict[str, Result] = {}
         self.blocks: list[dict[int, BlockOutput]] = [{} for _ in job.works]
 
@@ -72,15 +81,14 @@ class _Run:
             if len(self.blocks[number]) == len(work.blocks):
                 self._join(number)
 
-        total = sum(self._evaluations(unit) for unit in units)
+        total = sum(work.runs * work.budget * len(work.problem.tasks) for work in self.job.works)
+        done = total - sum(self._evaluations(unit) for unit in units)
         # Workers first: they then neither wait for MLflow's import nor inherit it.
-        with start_workers(self.job, units, self.store) as outputs:
+        with start_workers(self.job, units, self.store, self.evaluator) as outputs:
             tracker.start(self.results())
-            hidden = None if progress and total else True  # None hides it unless on a terminal
-            with tqdm(
-                total=total, desc=self.manifest.label[:40], bar_format=_BAR, disable=hidden, leave=False, smoothing=0.05
-            ) as bar:
-                for (number, index), output in outputs(lambda spent: bar.update(spent - bar.n)):
+            bar = Progress(self.manifest.label, total, done, shown=progress, keep_failure=str)
+            with closing(bar), closing(outputs(bar.update)) as blocks:
+                for (number, index), output in blocks:
                     self.blocks[number][index] = output
                     if len(self.blocks[number]) == len(self.job.works[number].blocks):
                         tracker.log(self._join(number))

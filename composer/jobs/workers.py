@@ -1,12 +1,10 @@
 """Blocks spread over worker processes, which never outlive their parent."""
 
-import ctypes
 import multiprocessing
 import os
 import pickle
 import signal
 import sys
-import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -14,61 +12,74 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from composer.jobs.advance import rehearse, run_block
-from composer.jobs.block import BlockOutput
-from composer.jobs.errors import WorkerDied, WorkerTraceback, explain, one_line, terminate
+from composer.jobs import processes
+from composer.jobs.advance import Blocks, Report, rehearse, run_blocks
+from composer.jobs.blocks import block_seed
+from composer.jobs.errors import Failure, WorkerDied, warn
+from composer.jobs.evaluation import Evaluator
+from composer.jobs.holdings import Noise, find_holdings
 from composer.jobs.plan import Job
+from composer.jobs.progress import Unit
 from composer.jobs.store import Store
 from composer.problems import load_suite
 
-Unit = tuple[int, int]
-"""A work's index in the job, and a block's index in that work."""
-Outputs = Callable[[Callable[[int], None]], Iterator[tuple[Unit, BlockOutput]]]
-"""Gives blocks as they end, and tells its argument now and then how many evaluations they have spent."""
+Outputs = Callable[[Report], Blocks]
+"""Gives blocks as they end, and tells its argument now and then how far each has got."""
 
 # A fork costs nothing, and needs neither a second import of torch nor pickled objectives. It is safe only on Linux.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
-_PR_SET_PDEATHSIG = 1
 
 
 @contextmanager
-def start_workers(job: Job, units: Sequence[Unit], store: Store | None) -> Iterator[Outputs]:
+def start_workers(job: Job, units: Sequence[Unit], store: Store | None, evaluator: Evaluator) -> Iterator[Outputs]:
     """Workers begin at once and take their own next block, so the caller is free to do other things meanwhile."""
-    count = min(job.workers, len(units))
-    if count <= 1 or multiprocessing.current_process().daemon:
-        yield partial(_in_this_process, job, units, store)
+    count, here = min(job.workers, len(units)), partial(run_blocks, job, store, evaluator)
+    if count <= 1 or evaluator.executor or multiprocessing.current_process().daemon:
+        yield partial(here, units)
+        return
+    if bound := find_holdings(evaluator.users).bound:
+        _warn_of_one_process(bound[0])
+        yield partial(here, units)
         return
     context: Any = multiprocessing.get_context(START_METHOD)
-    taken, spent = context.Value("q", 0), context.RawArray("q", len(units))
+    taken = context.Value("q", 0)
     if START_METHOD == "fork":
         rehearse(job)
+        if evaluator.users:
+            processes.release_openmp_threads()
     parcel = job if START_METHOD == "fork" else _Parcel(job)
     workers: dict[Connection, Any] = {}
     try:
         for _ in range(count):
             ours, theirs = context.Pipe(duplex=False)
-            process = context.Process(target=_work, args=(parcel, units, store, taken, spent, theirs, os.getpid()))
+            arguments = parcel, units, store, evaluator.skip, taken, theirs, os.getpid()
+            process = context.Process(target=_work, args=arguments)
             with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # about forking beside threads
                 process.start()
             workers[ours] = process
             theirs.close()
-        yield partial(_collect, job, units, store, workers, spent)
+        yield partial(_collect, job, units, store, workers, here)
     finally:
+        _end(workers)
+
+
+def _warn_of_one_process(reason: str) -> None:
+    warn(
+        f"{reason}, which worker processes cannot share, so the job runs in one process; "
+        "pass workers=1 to be spared this warning"
+    )
+
+
+def _end(workers: dict[Connection, Any]) -> None:
+    def kill() -> None:
         for process in workers.values():
             process.kill()
-        for connection, process in workers.items():
-            process.join()
-            connection.close()
 
-
-def _in_this_process(
-    job: Job, units: Sequence[Unit], store: Store | None, report: Callable[[int], None]
-) -> Iterator[tuple[Unit, BlockOutput]]:
-    before = 0
-    for work, index in units:
-        output = run_block(job, job.works[work], index, store, partial(lambda n, spent: report(n + spent), before))
-        before += int(output.arrays["scores.evaluations"].sum())
-        yield (work, index), output
+    processes.end_programs_of([process.pid for process in workers.values() if process.is_alive()], first=kill)
+    for connection, process in workers.items():
+        process.join()
+        connection.close()
+    workers.clear()
 
 
 def _collect(
@@ -76,25 +87,31 @@ def _collect(
     units: Sequence[Unit],
     store: Store | None,
     workers: dict[Connection, Any],
-    spent: Sequence[int],
-    report: Callable[[int], None],
-) -> Iterator[tuple[Unit, BlockOutput]]:
-    busy, missing = dict(workers), len(units)
+    here: Callable[[Sequence[Unit], Report], Blocks],
+    report: Report,
+) -> Blocks:
+    busy, missing = dict(workers), list(units)
     while missing:
         ready = wait(list(busy), timeout=0.2)
-        report(sum(spent))
         for connection, process in list(busy.items()):
             # A process that the objective started may hold a dead worker's pipe open.
             if connection not in ready and process.is_alive():
                 continue
-            kind, subject, content = _receive(connection, process)
-            if kind == "failed":
-                raise subject from WorkerTraceback(content)
-            if kind == "idle":
+            kind, unit, content = _receive(connection, process)
+            if kind == "status":
+                report(unit, content)
+            elif kind == "finished":
+                missing.remove(unit)
+                yield unit, store.read_block(job.works[unit[0]].problem.name, unit[1]) if store else content
+            elif kind == "idle":
                 del busy[connection]
+            elif kind == "stuck":
+                _end(workers)
+                _warn_of_one_process("an objective waits for a thread of the main process")
+                yield from here(missing, report)
+                return
             else:
-                missing -= 1
-                yield subject, store.read_block(job.works[subject[0]].problem.name, subject[1]) if store else content
+                content.raise_again()
 
 
 def _receive(connection: Connection, process: Any) -> tuple[str, Any, Any]:
@@ -131,50 +148,29 @@ def _unpack(job: bytes, tasks: str | None) -> Job:
 
 
 def _work(
-    job: Job, units: Sequence[Unit], store: Store | None, taken: Any, spent: Any, parent: Connection, parent_id: int
+    job: Job, units: Sequence[Unit], store: Store | None, skip: bool, taken: Any, parent: Connection, parent_id: int
 ) -> None:
-    _leave_signals_to_parent()
-    _die_with(parent_id)
+    processes.leave_signals_to_parent()
+    processes.die_with(parent_id)
     try:
+        evaluator, noise = Evaluator([work.problem for work in job.works], skip=skip), None
+        evaluator.threads = 1  # the workers share the cores
+        if evaluator.users:
+            noise = Noise(find_holdings(evaluator.users).generators)
+            if START_METHOD == "fork":
+                processes.forget_parents_threads()
+                processes.watch_for_lost_threads(lambda: parent.send(("stuck", None, None)))
         while True:
             with taken.get_lock():
                 number, taken.value = taken.value, taken.value + 1
             if number >= len(units):
                 break
-            work, index = units[number]
-            output = run_block(job, job.works[work], index, store, partial(spent.__setitem__, number))
-            sys.stdout.flush()  # what an objective printed, before the parent ends this process
-            parent.send(("finished", units[number], None if store else output))
+            unit = units[number]
+            if noise:
+                noise.branch(block_seed(job.settings.seed, job.works[unit[0]].problem.name, unit[1]))
+            for _, output in run_blocks(job, store, evaluator, [unit], lambda *news: parent.send(("status", *news))):
+                sys.stdout.flush()  # what an objective printed, before the parent ends this process
+                parent.send(("finished", unit, None if store else output))
         parent.send(("idle", None, None))
     except BaseException as error:
-        parent.send(("failed", _portable(error), explain(error)))
-
-
-def _portable(error: BaseException) -> BaseException:
-    try:
-        return pickle.loads(pickle.dumps(error))
-    except Exception:
-        return RuntimeError(one_line(error))
-
-
-def _leave_signals_to_parent() -> None:
-    """Ctrl-C and a scheduler's warnings reach the whole process group, and only the parent should act on them."""
-    for name in ("SIGINT", "SIGUSR1", "SIGUSR2"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.SIG_IGN)
-    launcher_bypasses = signal.getsignal(signal.SIGTERM) not in (signal.SIG_DFL, terminate)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN if launcher_bypasses else signal.SIG_DFL)
-
-
-def _die_with(parent_id: int) -> None:
-    if sys.platform == "linux":  # the kernel does it, even while an objective holds the interpreter's lock
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        if os.getppid() != parent_id:
-            os._exit(1)
-    elif parent := multiprocessing.parent_process():
-
-        def follow() -> None:
-            parent.join()
-            os._exit(1)
-
-        threading.Thread(target=follow, daemon=True).start()
+        parent.send(("failed", None, Failure.of(error)))

@@ -1,0 +1,78 @@
+"""The executors that the config key `executor` names, and the check that a Dask scheduler answers."""
+
+import logging
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from composer.jobs.errors import one_line, say
+from composer.jobs.processes import follow, leave_signals_to_parent
+
+SCHEDULER_SECONDS = 10.0
+
+
+@contextmanager
+def open_executor(name: str, workers: int, address: str | None) -> Iterator[Executor]:
+    """Start an executor of `workers` threads or processes, or connect to the Dask scheduler at `address`."""
+    with ExitStack() as stack:
+        executor: Any
+        if name == "threads":
+            executor = ThreadPoolExecutor(workers, thread_name_prefix="objective")
+            stack.callback(executor.shutdown, wait=False, cancel_futures=True)
+        elif name == "processes":
+            # Unlike Python's own pool, loky's neither forks nor runs the user's script again.
+            from joblib.externals.loky import ProcessPoolExecutor
+
+            executor = ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),))
+            stack.callback(executor.shutdown, kill_workers=True)
+        else:
+            executor = _dask_client(workers, address, stack).get_executor()
+        yield executor
+
+
+def _serve(parent_id: int) -> None:
+    leave_signals_to_parent()
+    follow(parent_id, with_programs=True)
+
+
+def _dask_client(workers: int, address: str | None, stack: ExitStack) -> Any:
+    try:
+        from distributed import Client, LocalCluster
+    except ImportError:
+        raise ValueError("executor=dask needs Dask: pip install 'emt-composer[dask]'") from None
+    if address is None:
+        cluster = LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            # Without a dashboard the scheduler still opens an HTTP port, by default on every interface.
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            memory_limit=None,
+            silence_logs=logging.ERROR,
+        )
+        return stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))
+    try:
+        client = Client(address, timeout=SCHEDULER_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise ValueError(
+            f"executor.address={address}: no Dask scheduler answers there ({one_line(error)}); "
+            "give the address that `dask scheduler` prints, such as tcp://HOST:8786"
+        ) from None
+    stack.callback(client.close)
+    return client
+
+
+def check_scheduler(executor: Executor) -> None:
+    """Refuse a Dask executor whose scheduler has gone, since its futures would never end. Others pass."""
+    if not type(executor).__module__.startswith("distributed."):
+        return
+    client = vars(executor)["_client"]
+    try:
+        cluster = client.sync(client.scheduler.identity, callback_timeout=SCHEDULER_SECONDS)
+    except Exception as error:
+        raise ValueError(f"executor: its Dask scheduler does not answer ({one_line(error)})") from None
+    if not cluster["workers"]:
+        say(f"waiting for a worker to join the Dask scheduler at {cluster['address']}")
