@@ -61,15 +61,17 @@ class ArchiveReward(Checked, Source):
             self.reward.scatter_(1, chosen, (self.reward.gather(1, chosen) * factor.unsqueeze(1)).clamp_(1e-100, 1e100))
 
     def _divergence(self, state: State) -> Tensor:
-        """Between each task and the others of its run, on the genes that both have."""
+        """Between each task and the others of its run, on the genes that both have; huge if there are none."""
         space = state.space
         mean, covariance = moments(self.entries, indices(self.entries.shape[1], state.x) < self.filled.unsqueeze(1))
         mean, covariance = (part.unflatten(0, (space.runs, space.tasks)) for part in (mean, covariance))
-        shared = torch.minimum(space.dim.unsqueeze(1), space.dim[: space.tasks])
-        divergence = torch.zeros_like(self.reward)
-        for dim in sorted(set(space.task_dims)):
-            of_dim = symmetric_divergence(mean[..., :dim], covariance[..., :dim, :dim]).flatten(0, 1)
-            divergence = of_dim.where(shared == dim, divergence)
+        sets, set_of_pair = space.overlaps
+        divergence = torch.full_like(self.reward, torch.inf)
+        for number, genes in enumerate(sets):
+            if len(genes):
+                block = covariance.index_select(2, genes).index_select(3, genes)
+                on_set = symmetric_divergence(mean.index_select(2, genes), block).flatten(0, 1)
+                divergence = on_set.where(set_of_pair == number, divergence)
         return divergence.nan_to_num_(1e300)
 
     def _update_archives(self, state: State, random: Generator) -> None:
