@@ -1,6 +1,7 @@
 """The same loop as `minimize`, with the evaluations in the user's hands."""
 
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from pathlib import Path
 from typing import Any, Self, Unpack
 
@@ -9,14 +10,15 @@ import torch
 
 from composer.api import saved
 from composer.api.keys import DEFAULT_ALGO, Location, SearchKeys, Slots, Tasks, plan_from_keywords
+from composer.api.told import Telling, per_task
 from composer.jobs.assemble import assemble
 from composer.jobs.block import Block
 from composer.jobs.checkpoint import read_checkpoint, write_checkpoint
 from composer.jobs.machine import one_thread
 from composer.jobs.plan import Job
-from composer.problems import checks
-from composer.problems.evaluation import total_violation
+from composer.problems.points import to_columns
 from composer.results import Result
+from composer.upgrade import upgrade
 
 _JOB_ONLY = ("out", "workers", "block_size", "checkpoint_seconds", "tracking")
 
@@ -54,58 +56,59 @@ class Optimizer:
         self._tasks = self._work.problem.tasks
         self._block = Block(job, self._work, 0)
         self._pending = False
-        self._constrained = [task.constraints is not None for task in self._tasks]
-        # Whether each list that was told held columns. A square list cannot say, so it is read like the ones before.
-        self._by_column: dict[str, bool] = {}
+        self._telling = Telling(
+            constrained=[task._has_inequalities for task in self._tasks],
+            with_equalities=[task._has_equalities for task in self._tasks],
+        )
 
     @property
     def done(self) -> bool:
-        """Whether the budget is spent."""
+        """Whether the budget is spent, or every point has been tried."""
         return self._block.search.done
 
-    def ask(self) -> list[np.ndarray]:
-        """One array [n, dim] per task, in its own units; n may be 0. Until `tell`, it gives the same points again."""
+    def ask(self) -> list[Any]:
+        """The points of each task, in its own units. Until `tell`, it gives the same points again.
+
+        They are an array [n, dim], or for named variables a dict from name to column [n]. n may be 0.
+        """
+        return [
+            x if task.variables is None else to_columns(task.variables, x)
+            for x, task in zip(self._asked(), self._tasks, strict=True)
+        ]
+
+    def _asked(self) -> list[np.ndarray]:
         with one_thread():
             x, counts = self._block.search.ask()
         self._pending = True
         parts = np.split(x.double().cpu().numpy(), np.cumsum(counts)[:-1])
         return [part[:, : task.dim].clip(task.lower, task.upper) for part, task in zip(parts, self._tasks, strict=True)]
 
-    def tell(self, objectives: Sequence[Any], constraints: Sequence[Any] | None = None) -> None:
+    def tell(
+        self,
+        objectives: Sequence[Any],
+        constraints: Sequence[Any] | None = None,
+        equalities: Sequence[Any] | None = None,
+    ) -> None:
         """Give the values of the asked points. If they are refused, the ask stays open.
 
         Args:
-            objectives: one array [n, n_obj] per task, with NaN where an evaluation failed.
+            objectives: one array [n, n_obj] per task, with NaN where an evaluation failed. For a task with
+                `n_constraints` or `n_equalities`, the tuple (f, g) or (f, g, h) may stand here.
             constraints: per task, the values g[n, any number], feasible where all are <= 0, or None. Where a task
                 has a `constraints` function and gets no values here, that function is called.
+            equalities: likewise the values h[n, any number], feasible where all are within the task's tolerance of 0.
         """
         if not self._pending:
             raise ValueError("tell needs an ask before it")
-        xs, by_column = self.ask(), dict(self._by_column)
-        objectives = self._per_task("objectives", objectives)
-        constraints = [None] * len(xs) if constraints is None else self._per_task("constraints", constraints)
-        f = np.zeros((sum(map(len, xs)), self._work.shape[3]))
-        violation, constrained, start = np.zeros(len(f)), list(self._constrained), 0
-        for index, (task, x, values, g) in enumerate(zip(self._tasks, xs, objectives, constraints, strict=True)):
-            label, rows = task._label(index + 1), slice(start, start + len(x))
-            start += len(x)
-            f[rows, : task.n_obj] = _table(values, len(x), task.n_obj, f"{label}: objectives", by_column)
-            if g is not None:
-                violation[rows] = total_violation(_table(g, len(x), None, f"{label}: constraints", by_column), None, 0)
-                constrained[index] = True
-            elif task.constraints is not None:
-                violation[rows] = task.violation(x)
-            elif constrained[index] and len(x):
-                raise ValueError(f"{label} has constraints: pass their values, as in tell(objectives, constraints)")
+        xs, telling, count = self._asked(), deepcopy(self._telling), len(self._tasks)
+        f = per_task("objectives", objectives, count)
+        g = [None] * count if constraints is None else per_task("constraints", constraints, count)
+        h = [None] * count if equalities is None else per_task("equalities", equalities, count)
+        parts = [telling.read(index, *told) for index, told in enumerate(zip(self._tasks, xs, f, g, h, strict=True))]
+        values = self._work.problem._stack(parts, np.empty((sum(map(len, xs)), 0)))
         with one_thread():
-            self._block.tell(torch.from_numpy(f), torch.from_numpy(violation) if any(constrained) else None)
-        self._pending, self._constrained, self._by_column = False, constrained, by_column
-
-    def _per_task(self, name: str, entries: Any) -> Sequence[Any]:
-        if not hasattr(entries, "__len__") or isinstance(entries, Mapping) or len(entries) != len(self._tasks):
-            got = len(entries) if isinstance(entries, list | tuple) else type(entries).__name__
-            raise ValueError(f"{name} must be a list with an entry for each of the {len(self._tasks)} tasks, got {got}")
-        return entries
+            self._block.tell(torch.from_numpy(values.f), *map(_tensor, values[1:2]))
+        self._pending, self._telling = False, telling
 
     def result(self) -> Result:
         """The result so far; after the first `tell` it may be asked for at any time."""
@@ -113,7 +116,7 @@ class Optimizer:
 
     def save(self, path: Location) -> None:
         """Write everything but the tasks' functions to one file, at any time, also between `ask` and `tell`."""
-        asking = {"pending": self._pending, "constrained": self._constrained, "by_column": self._by_column}
+        asking = {"pending": self._pending, **vars(self._telling)}
         content = {"job": saved.pack_job(self._job), "block": self._block.state_dict(), "asking": asking}
         write_checkpoint(Path(path).expanduser(), content)
 
@@ -128,26 +131,12 @@ class Optimizer:
         try:
             optimizer._begin(saved.unpack_job(content["job"], config_dir, components))
             optimizer._block.load_state_dict(content["block"])
-            asking = content["asking"]
-            optimizer._pending, optimizer._constrained = asking["pending"], asking["constrained"]
-            optimizer._by_column = asking["by_column"]
+            asking = upgrade(content["asking"], "Asking")
+            optimizer._pending, optimizer._telling = asking.pop("pending"), Telling(**asking)
         except (KeyError, TypeError, AttributeError) as error:
             raise ValueError(f"{path} is not a saved Optimizer, or is damaged ({error!r})") from error
         return optimizer
 
 
-def _table(values: Any, rows: int, columns: int | None, what: str, by_column: dict[str, bool]) -> np.ndarray:
-    """The values as [rows, columns]. A list may hold a row per point or, as in `[f1, f2]`, a column per objective."""
-    table = checks.numbers([] if values is None else values, what)
-    if rows == 0 and table.size == 0:
-        return np.zeros((0, columns or 1))
-    shape = list(table.shape)
-    if table.ndim < 2:
-        table = table.reshape((1, -1) if rows == 1 else (-1, 1))
-    elif table.ndim == 2 and isinstance(values, list | tuple):
-        if shape[0] != shape[1]:
-            by_column[what] = shape[0] != rows
-        table = table.T if by_column.get(what) else table
-    if table.ndim != 2 or len(table) != rows or columns not in (None, table.shape[1]):
-        raise ValueError(f"{what} have shape {shape}, but the asked points need [{rows}, {columns or 'any'}]")
-    return table
+def _tensor(table: np.ndarray | None) -> torch.Tensor | None:
+    return None if table is None else torch.from_numpy(table)

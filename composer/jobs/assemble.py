@@ -23,7 +23,17 @@ def assemble(work: Work, label: str, blocks: Sequence[BlockOutput]) -> Result:
             front = front[np.linspace(0, len(front) - 1, FRONT_POINTS).astype(int)]
         point = _score_hv(work, index, arrays) if plan.hv_waits else plan.reference_point
         name = task.name or f"task {index + 1}"
-        infos.append(TaskInfo(name=str(name), dim=task.dim, n_obj=task.n_obj, front=front, reference_point=point))
+        infos.append(
+            TaskInfo(
+                name=str(name),
+                dim=task.dim,
+                n_obj=task.n_obj,
+                front=front,
+                reference_point=point,
+                variables=task.variables,
+                features=task.features,
+            )
+        )
 
     # An `Optimizer` may be asked for its result before it is done.
     reached = int(arrays["reached"].min())

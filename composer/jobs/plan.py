@@ -134,7 +134,7 @@ def _check_budget(budget: int, pop_size: int) -> None:
 def _shape(problem: Problem, pop_size: int) -> tuple[int, int, int, int]:
     """Tasks, members, and the most genes and objectives."""
     tasks = problem.tasks
-    return len(tasks), pop_size, max(task.dim for task in tasks), max(task.n_obj for task in tasks)
+    return len(tasks), pop_size, problem._genes, max(task.n_obj for task in tasks)
 
 
 def _work(problem: Problem, scoring: list[Scoring], settings: Settings, initial: Sequence[Any] | None) -> Work:
@@ -165,9 +165,7 @@ def _warm_start(problem: Problem, pop_size: int, initial: Sequence[Any]) -> list
 
     space = Space(problem.tasks, runs=1, pop_size=pop_size, device=torch.device("cpu"), dtype=torch.float64)
     given = warm_start(space, initial)
-    return [
-        np.array(points, dtype=np.float64, ndmin=2) if task in given else None for task, points in enumerate(initial)
-    ]
+    return [given.get(task) for task in range(space.tasks)]
 
 
 def _device(works: list[Work], algorithm: "Algorithm", settings: Settings) -> str:

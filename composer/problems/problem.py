@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from composer.problems.evaluation import Evaluation, as_evaluation, stack
 from composer.problems.family import FamilyCall, family_tasks
 from composer.problems.task import Function, Task
+from composer.problems.variables import Choice
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -43,6 +44,7 @@ class Problem:
         self._n_obj = max(task.n_obj for task in self.tasks)
         self._has_inequalities = any(task._has_inequalities for task in self.tasks)
         self._has_equalities = any(task._has_equalities for task in self.tasks)
+        self._genes = _count_genes(self.tasks)
         self._check_names()
         self._check_features()
         family = self.tasks[0]._family
@@ -135,3 +137,15 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"Problem(name={self.name!r}, tasks={len(self.tasks)})"
+
+
+def _count_genes(tasks: Sequence[Task]) -> int:
+    """How wide a genome is: the longest task without names, and a gene for each name or each option of a choice."""
+    distinct = {id(task.variables): task.variables for task in tasks if task.variables}.values()
+    named = {
+        (name, option)
+        for variables in distinct
+        for name, each in variables.items()
+        for option in (each.options if isinstance(each, Choice) else [None])
+    }
+    return max((task.dim for task in tasks if not task.variables), default=0) + len(named)

@@ -167,8 +167,8 @@ class Task:
             f, g, h = self._jointly(x, label)
         if not self._constrained:
             return Evaluation(f)
-        g, h = self._constraint_values(x, label, g, h)
-        return Evaluation(like(f, x), like(total_violation(g, h, self.tolerance), x), like(g, x), like(h, x))
+        g, h = self._missing_constraints(x, label, g, h)
+        return Evaluation(like(f, x), total_violation(g, h, self.tolerance), g, h)
 
     def _unscaled(self, f: Array) -> tuple["Task", Array]:
         """The task and the objective values on which scores are taken."""
@@ -180,17 +180,18 @@ class Task:
         return like(self._call(self._adapted(self.fn, label), x, self.n_obj, f"{label}: the objective's result"), x)
 
     def _violation(self, x: Any, label: str) -> Any:
-        joint = self._joint is not None or self.n_constraints + self.n_equalities
-        g, h = self._jointly(x, label)[1:] if joint else (None, None)
-        return like(total_violation(*self._constraint_values(x, label, g, h), self.tolerance), x)
+        g, h = self._jointly(x, label)[1:] if self.n_constraints + self.n_equalities else (None, None)
+        return total_violation(*self._missing_constraints(x, label, g, h), self.tolerance)
 
-    def _constraint_values(self, x: Any, label: str, g: Any, h: Any) -> tuple[Any, Any]:
-        """g and h, each from its own function unless it is given already."""
+    def _missing_constraints(self, x: Any, label: str, g: Any, h: Any) -> tuple[Any, Any]:
+        """g and h in x's kind of array, each from its own function, if it has one, unless it is given already."""
+        if g is None and h is None and self._joint is not None:
+            _, g, h = self._jointly(x, label)
         if g is None and self.constraints is not None:
             g = self._call(self._adapted(self.constraints, label), x, None, f"{label}: the constraints' result")
         if h is None and self.equalities is not None:
             h = self._call(self._adapted(self.equalities, label), x, None, f"{label}: the equalities' result")
-        return g, h
+        return like(g, x), like(h, x)
 
     def _jointly(self, x: Any, label: str) -> tuple[Any, Any, Any]:
         """f, g and h from one call, with None for a part that the call does not give."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from composer.report import audit, gallery, protocol
 from composer.report.beside_papers import published_tables
+from composer.report.best_points import best_points_table
 from composer.report.comparison import Comparison
 from composer.report.entry import Entry, Key, Settings
 from composer.report.gallery import Picture
@@ -53,7 +54,9 @@ def _chapter(section: Section, settings: Settings, figures: str) -> Chapter:
             chapter.details.append(comparison.mss_table())
         if place == 0 and figures != "none":
             chapter.pictures = list(gallery.pictures(comparison, every_task=figures == "all"))
-    chapter.details += filter(None, [gallery.sources_table(section), _inputs_table(section)])
+    chapter.details += filter(
+        None, [best_points_table(section), gallery.sources_table(section), _inputs_table(section)]
+    )
     return chapter
 
 

@@ -8,9 +8,8 @@ import textwrap
 from collections.abc import Iterable, Mapping
 
 from composer.report.table import Cell, Table
+from composer.results.text import guard
 
-# A spreadsheet runs a cell that starts with one of = + - @. An apostrophe in front keeps it text.
-_FORMULA = re.compile(r"'*[=+\-@]")
 # An underscore inside a word is never emphasis, and most names have one.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])")
 
@@ -72,14 +71,6 @@ def markdown(table: Table) -> str:
     lines.append(line("---" for _ in table.header))
     lines += [line(map(spell, row)) for row in table.rows + table.footer]
     return "\n".join([*lines, "", markdown_text(" ".join(table.notes))]).rstrip() + "\n"
-
-
-def guard(text: str) -> str:
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
-def unguard(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def comma_separated(records: Iterable[Mapping[str, object]], *, nan: str = "") -> str:

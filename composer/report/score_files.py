@@ -10,10 +10,10 @@ import numpy as np
 
 from composer.report.entry import SPENT, Entry, Key
 from composer.report.errors import ReportError
-from composer.report.formats import unguard
 from composer.report.spreadsheet import parse_numbers, read_rows
 from composer.report.table import count
 from composer.results import SCORE_COLUMNS
+from composer.results.text import unguard
 
 _NUMBERED = re.compile(r"(?:t|task|run)?[ _]?\+?(\d{1,9})(?:[.,]0*)?", re.IGNORECASE)
 

@@ -1,10 +1,13 @@
-"""A `Result` as one `.npz` file."""
+"""A `Result` as one `.npz` file, and its solutions as a table beside it if their variables have names."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from composer.results.files import read_archive, write_archive
+from composer.problems.variables import from_data, to_data
+from composer.results import solutions
+from composer.results.files import atomic, read_archive, write_archive
 from composer.results.result import History, Result, TaskInfo, Transfers
 
 
@@ -26,13 +29,28 @@ def write_result(path: Path, result: Result) -> None:
             arrays[f"front.{number}"] = task.front
         if task.reference_point is not None:
             arrays[f"reference_point.{number}"] = task.reference_point
-    tasks = [{"name": task.name, "dim": task.dim, "n_obj": task.n_obj} for task in result.tasks]
+    tasks = [_pack_task(task) for task in result.tasks]
+    write_solutions(path, result)
     write_archive(path, {"problem": result.problem, "algorithm": result.algorithm, "tasks": tasks}, arrays)
 
 
+def write_solutions(path: Path, result: Result) -> Path | None:
+    """Write the CSV file that goes with the result at `path`, if its variables have names, and say where."""
+    if not solutions.has_names(result):
+        return None
+    with atomic(path.with_suffix(".csv")) as file:
+        file.write(solutions.to_csv(result))
+    return path.with_suffix(".csv")
+
+
 def read_result(path: Path, *, genes: bool = True) -> Result:
-    """Read a result. With `genes=False`, `x` has no columns, which spares most of the reading."""
+    """Read a result. With `genes=False`, `x` has no columns, which spares most of the reading.
+
+    Named variables are always read, since tables show their values.
+    """
     header, arrays = read_archive(path, skip=() if genes else ("x",))
+    if not genes and any("variables" in task for task in header.get("tasks", ())):
+        return read_result(path)
 
     def under(prefix: str) -> dict[str, np.ndarray]:
         return {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
@@ -42,7 +60,11 @@ def read_result(path: Path, *, genes: bool = True) -> Result:
             problem=header["problem"],
             algorithm=header["algorithm"],
             tasks=tuple(
-                TaskInfo(**task, front=arrays.get(f"front.{n}"), reference_point=arrays.get(f"reference_point.{n}"))
+                TaskInfo(
+                    **_unpack_task(task),
+                    front=arrays.get(f"front.{n}"),
+                    reference_point=arrays.get(f"reference_point.{n}"),
+                )
                 for n, task in enumerate(header["tasks"], 1)
             ),
             x=arrays["x"] if genes else arrays["f"][..., :0],
@@ -59,3 +81,17 @@ def read_result(path: Path, *, genes: bool = True) -> Result:
         )
     except (KeyError, TypeError) as error:
         raise ValueError(f"{path} is damaged, or is not a result: {error}") from error
+
+
+def _pack_task(task: TaskInfo) -> dict[str, Any]:
+    declared = {
+        "variables": to_data(task.variables),
+        "features": None if task.features is None else task.features.tolist(),
+    }
+    given = {key: value for key, value in declared.items() if value is not None}
+    return {"name": task.name, "dim": task.dim, "n_obj": task.n_obj, **given}
+
+
+def _unpack_task(packed: dict[str, Any]) -> dict[str, Any]:
+    features = np.array(packed["features"], dtype=np.float64) if "features" in packed else None
+    return packed | {"variables": from_data(packed.get("variables")), "features": features}

@@ -7,6 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import moocore
 import numpy as np
 
+from composer.problems.points import to_table
+from composer.problems.variables import Variables
+from composer.results import solutions
+
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
@@ -16,7 +20,7 @@ class Front(NamedTuple):
     """Solutions of one task in one run, in the task's own units."""
 
     x: np.ndarray
-    """[n, dim]"""
+    """[n, dim], in the order of the task's variables. It is an array of objects if an option is not a number."""
     f: np.ndarray
     """[n, n_obj]"""
     violation: np.ndarray
@@ -34,6 +38,9 @@ class TaskInfo:
     """The true front [n, n_obj] where it is known, thinned to a size fit for drawing."""
     reference_point: np.ndarray | None = None
     """[n_obj]: the point from which `hv` was measured."""
+    variables: Variables | None = None
+    """By name, if the task has named variables."""
+    features: np.ndarray | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -66,7 +73,10 @@ class Result:
     algorithm: str
     tasks: tuple[TaskInfo, ...]
     x: np.ndarray
-    """[runs, tasks, members, genes], padded to the largest task; `population` cuts the padding off."""
+    """[runs, tasks, members, variables], padded to the largest task; `population` cuts the padding off.
+
+    There is a column for each variable. A choice is held as one of its `codes`, which `population` turns into options.
+    """
     f: np.ndarray
     """[runs, tasks, members, objectives], padded likewise."""
     violation: np.ndarray
@@ -89,7 +99,7 @@ class Result:
                 raise IndexError(f"{word}={index}: there are {count} {word}s, counted from 0")
         info, size = self.tasks[task], self.size[run, task]
         return Front(
-            self.x[run, task, :size, : info.dim].copy(),
+            to_table(info.variables, self.x[run, task, :size, : info.dim].copy()),
             self.f[run, task, :size, : info.n_obj].copy(),
             self.violation[run, task, :size].copy(),
         )
@@ -106,9 +116,14 @@ class Result:
         return Front(x[keep], f[keep], violation[keep])
 
     def to_frame(self) -> "pd.DataFrame":
-        """Every front as a row per solution: `task`, `name`, `run`, `f0`, `f1`, ..., `x0`, `x1`, ..."""
+        """Every front as a row per solution: `task`, `name`, `run`, `f0`, `f1`, ..., `x0`, `x1`, ...
+
+        A named variable has a column of its name, which holds the values as the function saw them.
+        """
         import pandas as pd
 
+        if solutions.has_names(self):
+            return solutions.to_frame(self)
         objectives = [f"f{index}" for index in range(self.f.shape[-1])]
         genes = [f"x{index}" for index in range(self.x.shape[-1])]
         tables = []

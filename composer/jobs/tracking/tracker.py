@@ -17,6 +17,7 @@ from composer.jobs.tracking import content
 from composer.jobs.tracking.address import client_class, database, tracking_uri
 from composer.jobs.tracking.sentinel import ATTEMPT_TAG, Sentinel
 from composer.results import Folder, Manifest, Result
+from composer.results.archive import write_solutions
 from composer.results.files import atomic
 
 if TYPE_CHECKING:
@@ -133,6 +134,9 @@ class Tracker:
                 self.client.log_artifact(self.run_id, str(folder.path / "plots" / name))
             for path in (folder.manifest_path, folder.scores_path):
                 self.client.log_artifact(self.run_id, str(path))
+            for result in results:
+                if table := write_solutions(Folder(scratch).result_path(result.problem), result):
+                    self.client.log_artifact(self.run_id, str(table), "solutions")
             summary = float("inf") if self.manifest.summary is None else self.manifest.summary
             self._log({"summary": {0: summary}})
             self.client.set_terminated(self.run_id, "FINISHED")
