@@ -15,8 +15,9 @@ import yaml
 from composer.api.keys import Location
 from composer.config import SLOTS, Composed, compose, read_settings
 from composer.config.components import locate, targets
-from composer.config.folders import read_text, user_folders
+from composer.config.folders import user_folders
 from composer.config.label import Label, describe
+from composer.config.yaml_text import read_yaml_text
 from composer.jobs.devices import checked_device
 from composer.jobs.errors import warn
 from composer.jobs.plan import Job, plan_job
@@ -100,9 +101,9 @@ def _is_our_component(slot: str, target: Any) -> bool:
 def _targets_in(folders: tuple[str, ...]) -> Iterator[str]:
     for folder in folders:
         for slot in (*SLOTS, "algo"):
-            for path in Path(folder, slot).rglob("*.yaml"):
+            for path in Path(folder, slot).rglob("*.y*ml"):
                 with suppress(ValueError, yaml.YAMLError):
-                    yield from map(str, targets(yaml.safe_load(read_text(path))))
+                    yield from map(str, targets(yaml.safe_load(read_yaml_text(path))))
 
 
 def _pack_task(task: Task) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from composer.config import values
 from composer.config.loader import compose, plain_errors
 from composer.config.messages import suggest
 from composer.config.settings import SLOTS, read_settings
+from composer.config.typed import literal
 from composer.upgrade import upgrade
 
 if TYPE_CHECKING:
@@ -106,7 +107,7 @@ def _checked(key: str, parameters: Mapping[str, inspect.Parameter], arguments: d
             continue
         annotation = parameters[name].annotation
         kind = annotation.__name__ if isinstance(annotation, type) else str(annotation)
-        if value is not None or not kind.endswith(" | None"):
-            check = _CHECKS.get(kind.removesuffix(" | None"))
-            checked[name] = check(f"{key}.{name}", value) if check else value
+        if check := _CHECKS.get(kind.removesuffix(" | None")):
+            value = literal(value)
+            checked[name] = None if value is None and kind.endswith(" | None") else check(f"{key}.{name}", value)
     return checked

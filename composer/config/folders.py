@@ -1,15 +1,18 @@
 """Folders of YAML files as Hydra sources: ours, and the user's."""
 
-import codecs
-import io
 import os
 from collections.abc import Iterable
 from pathlib import Path
 
-import yaml
 from hydra._internal.core_plugins.file_config_source import FileConfigSource
+from hydra.core.object_type import ObjectType
 from hydra.plugins.config_source import ConfigResult
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig
+
+from composer.config import user_file
+from composer.config.yaml_text import read_yaml_text
+
+SLOTS = ("population", "source", "transfer", "variation", "mutation", "selection")
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
@@ -25,49 +28,51 @@ class UserFolder(FileConfigSource):
     def scheme() -> str:
         return "composer-user"
 
+    def _file(self, config_path: str) -> Path:
+        path = Path(self.path, self._normalize_file_name(config_path))
+        return path.with_suffix(".yml") if not path.is_file() and path.with_suffix(".yml").is_file() else path
+
     def is_config(self, config_path: str) -> bool:
         # The folder may belong to the user's own Hydra app, whose `config.yaml` is not meant for us.
-        return self._normalize_file_name(config_path) != "config.yaml" and super().is_config(config_path)
+        return self._normalize_file_name(config_path) != "config.yaml" and self._file(config_path).is_file()
+
+    def list(self, config_path: str, results_filter: ObjectType | None) -> list[str]:
+        short = [] if results_filter == ObjectType.GROUP else Path(self.path, config_path).glob("*.yml")
+        named = [name for name in super().list(config_path, results_filter) if not name.endswith(".yml")]
+        return sorted({*named, *(path.stem for path in short)})
 
     def load_config(self, config_path: str) -> ConfigResult:
-        name = self._normalize_file_name(config_path)
-        path = Path(self.path, name)
+        name, path = self._normalize_file_name(config_path), self._file(config_path)
         if (CONF / name).is_file():
             raise ValueError(f"{path} has the name of one of composer's own configs: rename it")
-        text = read_text(path)
-        try:
-            config = OmegaConf.load(io.StringIO(text))
-        except yaml.MarkedYAMLError as error:
-            line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-            raise ValueError(f"{path}{line}: not valid YAML: {error.problem}") from None
-        except (yaml.YAMLError, OSError) as error:
-            raise ValueError(f"{path}: not valid YAML: {error}") from None
-        if not isinstance(config, DictConfig):
-            raise ValueError(f"{path} must hold `key: value` lines, not a list")
+        text = read_yaml_text(path)
         # Hydra stops looking for `# @package` at the first ordinary comment.
-        header = self._get_header_dict("\n".join(line for line in text.splitlines() if _is_package_line(line)))
+        header = self._get_header_dict("\n".join(filter(_is_package_line, map(str.strip, text.splitlines()))))
+        package = header["package"] or name.rpartition("/")[0] or "_global_"
+        config = user_file.parse(path, text, is_global=package == "_global_", groups=(*SLOTS, "suite"))
+        if package == "suite":
+            _complete_suite(config, path.stem)
         return ConfigResult(config=config, path=self.full_path(), provider=self.provider, header=header)
 
 
 def _is_package_line(line: str) -> bool:
-    return line.startswith("#") and line.lstrip("# \t").startswith("@package ")
+    return line.startswith("#") and line.lstrip("# ").startswith("@package ")
 
 
-def read_text(path: Path) -> str:
-    """Decode by the byte-order mark, or else as UTF-8. Other bytes may stand in comments only."""
-    data = path.read_bytes()
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    else:
-        encoding = "utf-8-sig"
-    lines = io.StringIO(data.decode(encoding, errors="replace"), newline=None).readlines()
-    for number, line in enumerate(lines, 1):
-        content = "" if line.startswith("#") else line.partition(" #")[0]
-        if "\N{REPLACEMENT CHARACTER}" in content or "\0" in line:
-            raise ValueError(f"{path}, line {number}: this is not UTF-8 text; save the file as UTF-8")
-    return "".join(lines)
+def is_shipped_suite(name: object) -> bool:
+    return any(path.stem == name for path in (CONF / "suite").iterdir())
+
+
+def _complete_suite(config: DictConfig, stem: str) -> None:
+    """Note which of our suites a user's suite builds on, and name one with tasks of its own after its file."""
+    if "tasks" in config and "defaults" not in config:
+        config.defaults = ["custom", "_self_"]
+    parents = [str(entry).rpartition("/")[2].removesuffix(".yaml") for entry in config.get("defaults") or ()]
+    base = next(filter(is_shipped_suite, reversed(parents)), None)
+    if base not in (None, "custom"):
+        config.setdefault("base", base)
+    elif ("tasks" in config or base) and "name" not in config and not is_shipped_suite(stem):
+        config.name = stem
 
 
 def user_folders(folders: Iterable[str | os.PathLike[str]]) -> tuple[str, ...]:

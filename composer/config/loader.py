@@ -21,6 +21,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from composer.config.folders import CONF, UserFolder
 from composer.config.messages import hydra_message
+from composer.config.typed import typed
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Composed:
 
     def resolved(self) -> dict[str, Any]:
         with plain_errors():
-            return _plain(OmegaConf.create(self.raw), resolve=True)
+            return typed(_plain(OmegaConf.create(self.raw), resolve=True))
 
     def refers_to(self, key: str) -> bool:
         """Whether an interpolation reads this top-level key."""

@@ -32,7 +32,7 @@ def hydra_message(error: BaseException) -> str:
         siblings = cause.parent_node if isinstance(cause.parent_node, DictConfig) else ()
         return f"unknown key {match[1]!r}: {suggest(str(cause.key), [key for key in siblings if key != 'hydra'])}"
     if match := re.match("Ambiguous value for argument '(.*)'", text):
-        return f"{match[1]} has several values: add -m to sweep over them, or write a list as [a,b]"
+        return f'{match[1]} has several values: add -m to sweep over them, or quote a list, as "key=[a,b]"'
     if match := re.match(r"In '((algo|control|experiment)/.*?)': Could not override '\w+@\2\.", text):
         return f"{match[1]}.yaml must begin with the line `# @package _global_`"
     text = text.partition("Config search path:")[0].strip()

@@ -3,16 +3,17 @@
 import math
 import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from composer.config import values
+from composer.config.folders import SLOTS, is_shipped_suite
 from composer.config.loader import Composed
 
-SLOTS = ("population", "source", "transfer", "variation", "mutation", "selection")
 SMALLEST_POPULATION = 4
 
 _PROTOCOL = ("runs", "budget", "pop_size", "metrics", "history_points")
-_SUITE_KEYS = ("name", *_PROTOCOL, "reference_point", "shift", "declare_ideal", "rescale", "tasks")
+_SUITE_KEYS = ("name", "base", *_PROTOCOL, "reference_point", "shift", "declare_ideal", "rescale", "tasks")
 _TRACKING_KEYS = ("enabled", "uri", "experiment")
 _KEYS = (
     *SLOTS,
@@ -27,6 +28,8 @@ class Suite:
     """Which problems, and which variant of them."""
 
     name: str
+    base: str = ""
+    """The suite of ours whose problems a suite with a name of its own has; `custom` for the user's tasks."""
     tasks: str | None = None
     shift: int | None = None
     declare_ideal: bool = True
@@ -89,7 +92,7 @@ def read_settings(composed: Composed) -> Settings:
         raise ValueError(f"unknown device {config['device']!r}: choose from auto, cpu, cuda")
     return Settings(
         components={slot: config[slot] for slot in SLOTS},
-        suite=_suite(config["suite"]),
+        suite=_suite(config["suite"], composed),
         problems=None if config["problems"] is None else values.names("problems", config["problems"]),
         runs=values.whole("runs", config["runs"], 1),
         seed=values.whole("seed", config["seed"]),
@@ -115,7 +118,7 @@ def _metrics(value: Any) -> tuple[str, ...]:
     return tuple(values.one_of("metric", name, METRICS) for name in values.names("metrics", value))
 
 
-def _suite(node: Any) -> Suite:
+def _suite(node: Any, composed: Composed) -> Suite:
     node = values.section("suite", node, _SUITE_KEYS, required=("name",))
     point = node.get("reference_point")
     if point is not None:
@@ -123,14 +126,27 @@ def _suite(node: Any) -> Suite:
         if not numbers or not all(map(math.isfinite, numbers)):
             raise ValueError(f"suite.reference_point must be finite, not {point!r}")
         point = numbers if isinstance(point, list) else numbers[0]
+    name = values.text("suite.name", node["name"])
+    tasks = None if node.get("tasks") is None else values.text("suite.tasks", node["tasks"])
+    candidates = (name, node.get("base"), "custom" if tasks else None, composed.choices.get("suite"))
     return Suite(
-        name=values.text("suite.name", node["name"]),
-        tasks=None if node.get("tasks") is None else values.text("suite.tasks", node["tasks"]),
+        name=name,
+        base=str(next(filter(is_shipped_suite, candidates), name)),
+        tasks=tasks and _found(tasks, composed.folders),
         shift=values.whole_or_none("suite.shift", node.get("shift"), 0),
         declare_ideal=values.flag("suite.declare_ideal", node.get("declare_ideal", True)),
         rescale=values.flag("suite.rescale", node.get("rescale", False)),
         reference_point=point,
     )
+
+
+def _found(tasks: str, folders: tuple[str, ...]) -> str:
+    """A task file that is not in the working directory may lie in a config folder, or beside the suite's file."""
+    for folder in ("", *folders, *(Path(each, "suite") for each in folders)):
+        place = str(Path(folder, tasks)) if folder else tasks
+        if any(Path(file).expanduser().is_file() for file in (place, place.rpartition(":")[0])):
+            return place
+    return tasks
 
 
 def _tracking(node: Any) -> Tracking:

@@ -118,7 +118,7 @@ def plan_job(
 def _chosen(settings: Settings) -> list[Problem]:
     suite = settings.suite
     problems: Mapping[str, Problem] = load_suite(
-        suite.name, tasks=suite.tasks, shift=suite.shift, declare_ideal=suite.declare_ideal, rescale=suite.rescale
+        suite.base, tasks=suite.tasks, shift=suite.shift, declare_ideal=suite.declare_ideal, rescale=suite.rescale
     )
     for name in settings.problems or ():
         if name not in problems:

@@ -13,7 +13,7 @@ from typing import Any
 
 from composer.problems.problem import Problem
 from composer.problems.task import Task
-from composer.problems.text import marked_encoding
+from composer.text import marked_encoding
 
 
 def load_problems(where: str | None) -> dict[str, Problem]:

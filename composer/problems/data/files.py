@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from composer.problems.checks import Array
-from composer.problems.text import marked_encoding
+from composer.text import marked_encoding
 
 # A MATLAB file holds arrays by name. A text file holds one array, under the name "".
 Variables = dict[str, Array]
