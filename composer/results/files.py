@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from composer.results.portable import replace
 from composer.upgrade import FORMAT_VERSION
 
 PARTIAL_SUFFIX = ".partial"
@@ -26,7 +27,7 @@ def atomic(path: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
+        replace(partial, path)
     except OSError as error:
         error.filename = str(path)
         raise

@@ -4,15 +4,16 @@ import csv
 import io
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
-from urllib.parse import quote
 
 import numpy as np
 
 from composer.results.archive import read_result, write_result
 from composer.results.files import atomic
 from composer.results.manifest import Manifest
+from composer.results.portable import FileInUse, plain_stem, portable_stem
 from composer.results.result import Result
 
 if TYPE_CHECKING:
@@ -28,9 +29,23 @@ class Folder:
         self.path = Path(path)
         self.manifest_path = self.path / "manifest.json"
         self.scores_path = self.path / "scores.csv"
+        self.spare_scores_path = self.path / "scores.new.csv"
+        self._problems: list[str] = []
+
+    @property
+    def latest_scores_path(self) -> Path:
+        """`scores.csv`, or the newer file beside it that was written while a spreadsheet held that one open."""
+        return self.spare_scores_path if self.spare_scores_path.exists() else self.scores_path
 
     def result_path(self, problem: str) -> Path:
-        return self.path / "problems" / f"{quote(problem, safe='')}.npz"
+        if not self._problems:
+            with suppress(ValueError, OSError):
+                self._problems = list(self.manifest().problems)
+        stem, plain = portable_stem(problem, self._problems), plain_stem(problem)
+        # A folder of format 1 keeps its names. Unlike `Path.exists`, this call takes a name that is too long.
+        earlier = (f"problems/{plain}.npz", f"unfinished/{plain}.blocks") if stem != plain else ()
+        is_earlier = any(os.path.lexists(self.path / name) for name in earlier)
+        return self.path / "problems" / f"{plain if is_earlier else stem}.npz"
 
     def manifest(self) -> Manifest:
         if not self.manifest_path.is_file():
@@ -41,13 +56,16 @@ class Folder:
         """One problem's result. With `genes=False`, its `x` is not read and has no columns."""
         if not self.result_path(problem).is_file():
             raise ValueError(f"{self.path} holds no result for {problem}; run its job again to finish it")
-        return read_result(self.result_path(problem), genes=genes)
+        result = read_result(self.result_path(problem), genes=genes)
+        if result.problem != problem:  # in format 1, a and A shared a file where letter case does not count
+            raise ValueError(f"{self.result_path(problem)} holds the result for {result.problem}, not for {problem}")
+        return result
 
     def scores(self) -> "pd.DataFrame":
         """`scores.csv` as a table. Tasks and runs count from 1."""
         import pandas as pd
 
-        table = pd.read_csv(self.scores_path, dtype=str, keep_default_na=False)
+        table = pd.read_csv(self.latest_scores_path, dtype=str, keep_default_na=False)
         # Python's own parser gives back every digit, which pandas' does only in some releases.
         return table.astype({"task": "int64", "run": "int64"}).assign(value=[float(text) for text in table["value"]])
 
@@ -70,8 +88,14 @@ class Folder:
                         for run, value in enumerate(values[:, task].tolist(), 1)
                         if not np.isnan(value)
                     )
-        with atomic(self.scores_path) as file:
-            file.write(text.getvalue().encode())
+        try:
+            with atomic(self.scores_path) as file:
+                file.write(text.getvalue().encode())
+        except FileInUse:
+            with atomic(self.spare_scores_path) as file:
+                file.write(text.getvalue().encode())
+        else:
+            self.spare_scores_path.unlink(missing_ok=True)
 
 
 def find_folders(root: str | os.PathLike[str]) -> list[Folder]:
