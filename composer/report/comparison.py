@@ -71,6 +71,8 @@ class Comparison:
         direction = "larger" if self.settings.larger_is_better(self.metric) else "smaller"
         table = self._table(self.metric, f"mean (std) of {self.metric}", ["problem", "task"])
         table.notes.append(f"{direction.capitalize()} is better.")
+        if caution := self.section.cautions.get(self.metric):
+            table.notes.append(caution)
         for key in self.tasks:
             means = [own[key] for own in self.means.values() if key in own]
             best = min(means) if len(means) > 1 and min(means) < math.inf else None

@@ -40,7 +40,7 @@ def chapters(entries: list[Entry], settings: Settings, *, figures: str = "some")
 
 
 def _chapter(section: Section, settings: Settings, figures: str) -> Chapter:
-    chapter = Chapter(section.title, [], notes=section.notes, entries=section.entries)
+    chapter = Chapter(section.title, [], notes=[*section.notes, *section.cautions.values()], entries=section.entries)
     covered: set[Key] = set()
     for place, metric in enumerate(section.metrics):
         comparison = Comparison(section, metric, settings)

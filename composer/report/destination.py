@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from composer.report.errors import ReportError
+from composer.results.portable import replace
 
 LEDGER = ".composer-report.json"
 FORMAT_VERSION = 1
@@ -37,11 +38,19 @@ def _move(scratch: Path, out: Path, owned: set[str]) -> None:
     written = {path.relative_to(scratch).as_posix() for path in scratch.rglob("*") if path.is_file()}
     _refuse_clashes(out, sorted(written), owned)
     _record(scratch, out, written | owned)
+    # The old files step aside first, so that one which a spreadsheet holds open leaves the last report whole.
+    aside = dict[Path, Path]()
+    try:
+        for number, path in enumerate(out / name for name in sorted(owned) if (out / name).is_file()):
+            replace(path, scratch / f".old-{number}", held=path)
+            aside[path] = scratch / f".old-{number}"
+    except BaseException:
+        for path, place in aside.items():
+            place.replace(path)
+        raise
     for name in written:
         (out / name).parent.mkdir(exist_ok=True)
         (scratch / name).replace(out / name)
-    for name in owned - written:
-        (out / name).unlink(missing_ok=True)
     for folder in {(out / name).parent for name in owned - written}:
         if folder.is_dir() and not any(folder.iterdir()):
             folder.rmdir()

@@ -73,13 +73,13 @@ def markdown(table: Table) -> str:
     return "\n".join([*lines, "", markdown_text(" ".join(table.notes))]).rstrip() + "\n"
 
 
-def comma_separated(records: Iterable[Mapping[str, object]], *, nan: str = "") -> str:
+def comma_separated(records: Iterable[Mapping[str, object]]) -> str:
     """One line per record, with numbers at full precision."""
 
     def spell(value: object) -> object:
         if isinstance(value, str):
             return guard(value)
-        return nan if isinstance(value, float) and math.isnan(value) else value
+        return "" if isinstance(value, float) and math.isnan(value) else value
 
     listed = list(records)
     text = io.StringIO()

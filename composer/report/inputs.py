@@ -31,9 +31,9 @@ def collect(
         if isinstance(source, Folder):
             found[key] = _read_folder(source, notes)
             for entry in found[key]:
-                spellings.of("suite", entry.suite)
+                spellings.keep("suite", entry.suite)
                 for problem in entry.problems:
-                    spellings.of("problem", problem)
+                    spellings.keep("problem", problem)
     for key, source in sources.items():
         if isinstance(source, Path):
             found[key] = read_scores(source, spellings, notes, encoding=encoding, decimal=decimal)

@@ -87,7 +87,8 @@ def _part(table: Table, columns: list[int], title: str) -> str:
 
 
 def _stacked(text: str, width: int) -> str:
-    lines = [latex_text(line) for line in textwrap.wrap(text, width)]
+    fits = len(text) <= width and text.isprintable()
+    lines = [latex_text(line) for line in ([text.rstrip()] if fits else textwrap.wrap(text, width))]
     return r"\shortstack[l]{" + r" \\ ".join(lines) + "}" if len(lines) > 1 else "".join(lines)
 
 

@@ -1,9 +1,11 @@
 """Other tools' scores: CSV files with the columns of `scores.csv`."""
 
+import csv
+import io
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +15,7 @@ from composer.report.errors import ReportError
 from composer.report.spreadsheet import parse_numbers, read_rows
 from composer.report.table import count
 from composer.results import SCORE_COLUMNS
-from composer.results.text import unguard
+from composer.results.text import guard, unguard
 
 _NUMBERED = re.compile(r"(?:t|task|run)?[ _]?\+?(\d{1,9})(?:[.,]0*)?", re.IGNORECASE)
 
@@ -21,8 +23,15 @@ _NUMBERED = re.compile(r"(?:t|task|run)?[ _]?\+?(\d{1,9})(?:[.,]0*)?", re.IGNORE
 class Spellings(dict[tuple[str, str], str]):
     """The first spelling of each name, which later ones in another letter case take on."""
 
+    def keep(self, column: str, name: str) -> None:
+        """Keep a folder's name as it is, even beside one that differs in letter case only."""
+        self.of(column, name)
+        self[f"exact {column}", name] = name
+
     def of(self, column: str, name: str) -> str:
-        return self.setdefault((column, unicodedata.normalize("NFKC", name).casefold()), name)
+        return self.get((f"exact {column}", name)) or self.setdefault(
+            (column, unicodedata.normalize("NFKC", name).casefold()), name
+        )
 
 
 def metric_name(text: str) -> str:
@@ -38,27 +47,35 @@ def read_scores(
 ) -> list[Entry]:
     """An entry for each suite and algorithm in the file."""
     rows, separator = read_rows(path, SCORE_COLUMNS, encoding)
+    gaps = [(line, cells) for line, cells in rows if "" in cells]
+    dropped: set[int] = set()
     for cause, unwanted in (("with no value", lambda cells: not cells[-1]), ("of totals", _is_total)):
-        if lines := [line for line, cells in rows if unwanted(cells)]:
+        if lines := [line for line, cells in gaps if line not in dropped and unwanted(cells)]:
             notes.append(f"{path}: left out {count(len(lines), 'row')} {cause}, the first on line {lines[0]}.")
-            rows = [(line, cells) for line, cells in rows if not unwanted(cells)]
+            dropped.update(lines)
+    rows = [row for row in rows if row[0] not in dropped]
     if not rows:
         raise ReportError(f"{path}: there are no scores below the header")
     values = parse_numbers(path, [(line, cells[-1]) for line, cells in rows], separator, decimal)
 
     runs: dict[tuple[str, str], dict[tuple[str, Key], dict[str, tuple[int, float]]]] = defaultdict(dict)
+    by_cells: dict[tuple[str, ...], dict[str, tuple[int, float]]] = {}
+    run_name = cache(_run_name)
     for (line, cells), value in zip(rows, values, strict=True):
         if "" in cells:
             raise ReportError(f"{path}, line {line}: the {SCORE_COLUMNS[cells.index('')]} is empty")
-        suite, problem, task, algorithm, metric, run = map(unguard, cells[:-1])
-        number = _NUMBERED.fullmatch(task)
-        if not number or int(number[1]) < 1:
-            raise ReportError(f"{path}, line {line}: the task is {task!r}, but tasks are whole numbers from 1")
-        run = str(int(match[1])) if (match := _NUMBERED.fullmatch(run)) else run
-        owner = (spellings.of("suite", suite), spellings.of("algorithm", algorithm))
-        key = (spellings.of("problem", problem), int(number[1]))
-        seen = runs[owner].setdefault((metric_name(metric), key), {})
+        # A sample's names are read once, at its first run.
+        if (seen := by_cells.get(cells[:5])) is None:
+            suite, problem, task, algorithm, metric = map(unguard, cells[:5])
+            number = _NUMBERED.fullmatch(task)
+            if not number or int(number[1]) < 1:
+                raise ReportError(f"{path}, line {line}: the task is {task!r}, but tasks are whole numbers from 1")
+            owner = (spellings.of("suite", suite), spellings.of("algorithm", algorithm))
+            key = (spellings.of("problem", problem), int(number[1]))
+            seen = by_cells[cells[:5]] = runs[owner].setdefault((metric_name(metric), key), {})
+        run = run_name(cells[5])
         if run in seen:
+            _, problem, task, algorithm, metric = map(unguard, cells[:5])
             raise ReportError(
                 f"{path}, line {line}: run {run} of {algorithm} on {problem} task {task} has its {metric} on line "
                 f"{seen[run][0]} already; give each run its own number"
@@ -82,15 +99,23 @@ def read_scores(
     return entries
 
 
-def _is_total(cells: list[str]) -> bool:
+def _run_name(cell: str) -> str:
+    match = _NUMBERED.fullmatch(unguard(cell))
+    return str(int(match[1])) if match else unguard(cell)
+
+
+def _is_total(cells: tuple[str, ...]) -> bool:
     return cells[0].lower().rstrip(":") in ("total", "sum", "mean", "average") and "" in cells
 
 
-def score_records(entries: list[Entry]) -> Iterator[dict[str, object]]:
-    """The rows of a file that `read_scores` reads back."""
+def scores_text(entries: list[Entry]) -> str:
+    """Return the content of a file that `read_scores` reads back."""
+    lines = [",".join(SCORE_COLUMNS)]
     for entry in entries:
         for metric, tasks in entry.scores.items():
             for (problem, task), sample in tasks.items():
-                for run, value in enumerate(sample.tolist(), 1):
-                    row = (entry.suite, problem, task, entry.label, metric, run, value)
-                    yield dict(zip(SCORE_COLUMNS, row, strict=True))
+                names = io.StringIO()
+                csv.writer(names).writerow(map(guard, (entry.suite, problem, str(task), entry.label, metric)))
+                start = names.getvalue().removesuffix("\r\n")
+                lines += [f"{start},{run},{value}" for run, value in enumerate(sample.tolist(), 1)]
+    return "\n".join(lines) + "\n"

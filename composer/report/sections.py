@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from composer.metrics import METRICS
-from composer.report import protocol
+from composer.report import headline, protocol
 from composer.report.entry import Entry, Settings
 from composer.report.errors import ReportError
 
@@ -22,6 +22,8 @@ class Section:
     against: Entry
     metrics: list[str]
     notes: list[str]
+    cautions: dict[str, str]
+    """By metric, a note that must stay with its table wherever that is pasted."""
 
 
 def arrange(entries: list[Entry], settings: Settings, *, audited: Collection[Entry] = ()) -> list[Section]:
@@ -105,6 +107,7 @@ def _section(group: list[Entry], settings: Settings) -> Section:
     metrics = [name for name in settings.metrics if name in offered]
     if not settings.metrics:
         metrics = [name for name, _ in offered.most_common() if offered[name] > 1] or list(offered)
+    cautions = headline.cautions(entries, metrics, settings) if metrics else {}
     for name in metrics:
         if name not in METRICS and not settings.larger_is_better(name):
             notes.append(f"Smaller values of {name} are taken as better; --maximise {name} turns that round.")
@@ -116,7 +119,7 @@ def _section(group: list[Entry], settings: Settings) -> Section:
     if settings.against and not matches and len(entries) > 1:
         notes.append(f"{settings.against} is not in this section, so the marks are against {entries[0].label}.")
     title = " and ".join(dict.fromkeys(entry.suite for entry in entries))
-    return Section(title, entries, (matches or entries)[0], metrics, notes)
+    return Section(title, entries, (matches or entries)[0], metrics, notes, cautions)
 
 
 def _distinct(group: list[Entry]) -> tuple[list[Entry], list[str]]:

@@ -1,42 +1,47 @@
 """Text tables as spreadsheets and people save them: encodings, separators, title lines and spellings of numbers."""
 
-import codecs
 import csv
 import io
 import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
+from operator import itemgetter
 from pathlib import Path
 
 from composer.report.errors import ReportError
+from composer.text import marked_encoding
 
-Row = tuple[int, list[str]]  # a line number and its cells
+Row = tuple[int, tuple[str, ...]]  # a line number and its cells
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# About two million rows of scores. The whole file is held in memory, at some 15 times its size.
+MOST_BYTES = 100_000_000
+
 # Typeset signs, and the full-width forms that East Asian keyboards give.
 _PLAIN = {ord("\N{MINUS SIGN}"): "-", ord("\N{INFINITY}"): "inf"} | {
     code + 0xFEE0: chr(code) for code in range(33, 127)
 }
+# By decimal mark: a number as programs write it, which needs none of the care below.
+_USUAL = {mark: re.compile(rf"-?\d+(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?") for mark in ".,"}
 _NOT_A_NUMBER = {"nan", "na", "n/a", "#n/a", "#num!", "#div/0!"}
 
 
 def decode(path: Path, encoding: str | None) -> str:
     """The file's text. What the bytes show wins over `encoding`, which is for legacy code pages."""
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise ReportError(f"{path}: cannot be read: {error.strerror}") from error
+    if len(data) > MOST_BYTES:
+        raise ReportError(
+            f"{path}: a CSV file may have at most {MOST_BYTES // 10**6} MB; keep each run's final scores only, "
+            "or split the file by suite"
+        )
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ReportError(f"{path}: this is a workbook or an archive; save the sheet as CSV")
-    shown = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if shown is None and 4 * data[:200].count(0) > len(data[:200]):
-        shown = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    shown = marked_encoding(data)
     for name in filter(None, [shown or "utf-8", encoding]):
         try:
             return data.decode(name).replace("\ufeff", "").rstrip("\x1a")
@@ -61,26 +66,32 @@ def read_rows(path: Path, columns: Sequence[str], encoding: str | None = None) -
     """The named columns of every row below the header, and the separator. Empty rows are dropped."""
     lines = io.StringIO(decode(path, encoding), newline=None).readlines()
     start, separator, header = _find_header(path, lines, columns)
-    places = [header.index(column) for column in columns]
+    wanted = itemgetter(*map(header.index, columns))
+    named = max(place for place, name in enumerate(header) if name) + 1
     reader = csv.reader(lines[start + 1 :], delimiter=separator, skipinitialspace=True)
-    rows = []
+    tidied, rows = lru_cache(maxsize=4096)(tidy), []  # names repeat from row to row
     try:
         for raw in reader:
-            line, cells = start + 1 + reader.line_num, [tidy(cell) for cell in raw]
-            filled = [cell for cell in cells if cell]
-            remark = len(filled) == 1 and filled[0].startswith("#")
-            if not filled or remark or [cell.lower() for cell in cells] == header:
-                continue
-            cells += [""] * (len(header) - len(cells))
-            named = max(place for place, name in enumerate(header) if name)
-            if any(cells[named + 1 :]):
-                raise ReportError(
-                    f"{path}, line {line}: more cells than the header has; quote a cell that holds {separator!r}"
-                )
-            rows.append((line, [cells[place] for place in places]))
+            line, cells = start + 1 + reader.line_num, list(map(tidied, raw))
+            is_ordinary = len(cells) == named and all(cells) and cells[-1].lower() != header[named - 1]
+            if not is_ordinary:
+                if _is_filler(cells, header):
+                    continue
+                if any(cells[named:]):
+                    raise ReportError(
+                        f"{path}, line {line}: more cells than the header has; quote a cell that holds {separator!r}"
+                    )
+                cells += [""] * (named - len(cells))
+            rows.append((line, wanted(cells)))
     except csv.Error as error:
         raise ReportError(f"{path}, line {start + 1 + reader.line_num}: {error}") from error
     return rows, separator
+
+
+def _is_filler(cells: list[str], header: list[str]) -> bool:
+    """Whether a row is empty, a remark, or the header once more."""
+    filled = list(filter(None, cells))
+    return not filled or (len(filled) == 1 and filled[0].startswith("#")) or list(map(str.lower, cells)) == header
 
 
 def _find_header(path: Path, lines: list[str], columns: Sequence[str]) -> tuple[int, str, list[str]]:
@@ -101,6 +112,8 @@ def _find_header(path: Path, lines: list[str], columns: Sequence[str]) -> tuple[
 
 def parse_number(text: str, decimal: str) -> float | None:
     """`text` as a number with this decimal mark and perhaps grouped digits, or None if it is not one."""
+    if _USUAL[decimal].fullmatch(text):
+        return float(text.replace(",", "."))
     text = text.translate(_PLAIN).lower()
     if text in _NOT_A_NUMBER:
         return math.nan

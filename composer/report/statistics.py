@@ -30,9 +30,10 @@ def costs(scores: Sample, *, larger_is_better: bool) -> Sample:
 
 def mean(sample: Sample) -> float:
     """A mean that the order and number of equal runs cannot change, so that ties stay ties."""
-    if not np.isfinite(sample).all():
-        return sum(sample[~np.isfinite(sample)].tolist())
-    return float(sample[0]) if sample.min() == sample.max() else math.fsum(sample / len(sample))
+    runs = sample.tolist()  # a table takes thousands of means of a few dozen runs, where numpy is the slower
+    if not all(map(math.isfinite, runs)):
+        return sum(run for run in runs if not math.isfinite(run))
+    return float(runs[0]) if min(runs) == max(runs) else math.fsum((sample / len(runs)).tolist())
 
 
 def deviation(sample: Sample) -> float:

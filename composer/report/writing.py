@@ -13,9 +13,10 @@ from tqdm import tqdm
 from composer.report import formats, gallery, latex
 from composer.report.content import Chapter
 from composer.report.gallery import Picture
-from composer.report.score_files import score_records
+from composer.report.score_files import scores_text
 from composer.report.table import MARK_WORDS
 from composer.results import figures
+from composer.results.portable import is_device_name
 
 PRINT_DPI = 200
 SCREEN_DPI = 110
@@ -62,6 +63,7 @@ def write(root: Path, chapters: list[Chapter], notes: list[str]) -> None:
 def file_name(title: str, taken: set[str]) -> str:
     """A name that is safe on every file system and is not in `taken`, to which it is added."""
     stem = re.sub(r"[^a-z0-9]+", "_", title.lower())[:80].strip("_") or "unnamed"
+    stem += "_" * is_device_name(stem)
     name = next(name for n in range(1, len(taken) + 2) if (name := f"{stem}_{n}" if n > 1 else stem) not in taken)
     taken.add(name)
     return name
@@ -76,7 +78,7 @@ def _save(path: Path, text: str) -> None:
 def _write_tables(folder: Path, chapter: Chapter) -> set[str]:
     names = {"scores"}
     if chapter.entries:
-        _save(folder / "scores.csv", formats.comma_separated(score_records(chapter.entries), nan="nan"))
+        _save(folder / "scores.csv", scores_text(chapter.entries))
     for table in chapter.tables + chapter.details:
         name = file_name(table.name, names)
         _save(folder / f"{name}.md", formats.markdown(table))
