@@ -12,7 +12,7 @@ Run an evolutionary multitask algorithm on a benchmark suite, or on your own tas
 usage: python -m composer [-m] [--config-dir FOLDER] [KEY=VALUE ...]
 
   python -m composer algo=mmtea_dts suite=cplx                      a paper, under its own protocol
-  python -m composer problems=[CPLX1] runs=4 budget=1e4             a quick try
+  python -m composer "problems=[CPLX1]" runs=4 budget=1e4           a quick try
   python -m composer algo=mmtea_dts source=kl_das transfer=hct      a hybrid
   python -m composer algo=mo_mfea source.rate=0.5                   a component's parameter
   python -m composer suite=custom suite.tasks=my_file.py:tasks      your own tasks
@@ -21,7 +21,7 @@ usage: python -m composer [-m] [--config-dir FOLDER] [KEY=VALUE ...]
 
 Keys, with their defaults:
   algo, suite           the algorithm and the problems (mmtea_dts, cplx)
-  problems              a list of names from the suite (all)
+  problems              a list of names from the suite (all); quote a list, or zsh takes it for a file pattern
   runs, seed            independent runs (the suite's); the root seed (0)
   budget, pop_size      evaluations and members per task (the suite's)
   metrics               a list from igd, igd_rss, igd_plus, hv, eps_plus, best (the suite's)

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import shlex
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
+from composer import shell
 from composer.config import Composed, read_settings
 from composer.jobs.errors import say
 from composer.jobs.naming import new_folder, slug
@@ -64,7 +64,7 @@ def single_job(folders: tuple[str, ...], config: DictConfig) -> float:
         return execute(job, out)
     except BaseException:
         if (out / "manifest.json").exists():
-            say(f"To carry on from what is finished, add {shlex.quote(f'out={out}')} to the same command.")
+            say(f"To carry on from what is finished, add {shell.quote(f'out={out}')} to the same command.")
         raise
 
 

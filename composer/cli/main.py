@@ -65,12 +65,26 @@ def _dispatch(options: Namespace, parser: ArgumentParser) -> int:
         raise ValueError("Hydra's --shell-completion and --experimental-rerun are not supported")
     else:
         # Only these can make it a sweep, and composing once more to find out would delay every error.
-        if options.multirun or folders or any(each.key_or_group in ("experiment", "hydra.mode") for each in overrides):
+        hints = any(each.key_or_group == "experiment" or each.is_hydra_override() for each in overrides)
+        if options.multirun or folders or hints:
             config = hydra.compose_config(name, lines, RunMode.MULTIRUN, validate_sweep_overrides=False)
-            if options.multirun or config.hydra.mode == RunMode.MULTIRUN:
+            if _is_sweep(options, config.hydra):
                 return run_sweep(hydra, name, overrides, config, folders)
         _run_single(hydra, name, lines, folders)
     return 0
+
+
+def _is_sweep(options: Namespace, hydra: DictConfig) -> bool:
+    """Hydra itself would run one job, and pass over the sweeper and the launcher without a word."""
+    if options.multirun or hydra.mode == RunMode.MULTIRUN:
+        return True
+    if hydra.sweeper.get("params"):
+        if hydra.mode is None and not options.run:
+            return True
+        warn("one job is run, as asked, so hydra.sweeper.params is not used")
+    elif unused := [part for part in ("launcher", "sweeper") if f"basic_{part}" not in hydra[part]._target_]:
+        warn(f"without -m this is one job on this machine, so hydra/{' and hydra/'.join(unused)} is not used")
+    return False
 
 
 def _run_single(hydra: Hydra, name: str, lines: list[str], folders: tuple[str, ...]) -> None:

@@ -1,26 +1,31 @@
 """A Hydra multirun: a folder for each distinct job, a fair share of cores, and every failure reported."""
 
 import os
-import shlex
+import re
 import shutil
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra._internal.hydra import Hydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
+from composer import shell
 from composer.cli.job import execute, plan, show
+from composer.cli.submitted import cancelled_on_interrupt
+from composer.config import Composed, read_settings
 from composer.config.label import spell
 from composer.config.loader import quoted
 from composer.jobs import machine
 from composer.jobs.errors import explain, one_line, say, sigterm_interrupts
-from composer.jobs.naming import new_folder, python_command, slug
+from composer.jobs.naming import new_folder, slug
 
 # Swept keys that the label does not show, and that the MLflow run's name therefore does.
 _NAMED = ("seed", "runs", "budget", "pop_size", "problems", "dtype", "block_size")
@@ -41,6 +46,7 @@ class SweepJob:
     cores: int | None
     swept: tuple[str, ...]
     tuning: bool
+    shared_out: str | None
 
     def __call__(self, config: DictConfig) -> float | None:
         try:
@@ -62,6 +68,8 @@ class SweepJob:
     def _run(self, config: DictConfig) -> float:
         from composer.jobs.identity import digest, identity, new_manifest
 
+        if self.shared_out and _plain_out(config) == self.shared_out:
+            config.out = None
         job, hydra = plan(config, self.folders, self.cores), HydraConfig.get()
         out = Path(
             job.settings.out or hydra.sweep.dir, "." if job.settings.out else str(hydra.sweep.subdir)
@@ -79,7 +87,11 @@ def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictCo
     launcher, sweeper = config.hydra.launcher, config.hydra.sweeper
     kind = next((word for word in ("basic", "joblib", "Local") if word in launcher._target_), "cluster").lower()
     tuning = "basic_sweeper" not in sweeper._target_
+    if not tuning:
+        _refuse_what_fails_every_job(hydra, name, overrides, sweeper, folders)
     lines, folder, is_new = _with_folder(overrides, config)
+    # An `out` in the user's own file is the sweep's folder too, and must not become that of each job.
+    shared_out = _plain_out(hydra.compose_config(name, lines, RunMode.MULTIRUN)) if folders else None
     cores = _share_of_cores(kind, launcher)
     if kind == "local" and not tuning and sweeper.max_batch_size is None:  # submitit_local starts a whole batch at once
         lines.append(f"hydra.sweeper.max_batch_size={max(1, machine.cores() // (cores or 1))}")
@@ -89,20 +101,25 @@ def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictCo
         tie_processes_to_this_one()
 
     failures = folder.absolute() / f".failures-{os.getpid()}"
-    job = SweepJob(folders, failures, kind, cores, _swept(overrides, sweeper), tuning)
+    job = SweepJob(folders, failures, kind, cores, _swept(overrides, sweeper), tuning, shared_out)
+    submits = "submitit" in launcher._target_
     try:
-        with _echo(failures, enabled=kind not in ("basic", "joblib")), suppress(JobFailed):
+        with (
+            cancelled_on_interrupt(on_slurm=kind == "cluster") if submits else nullcontext(),
+            _echo(failures, enabled=kind not in ("basic", "joblib")),
+            suppress(JobFailed),
+        ):
             hydra.multirun(name, job, [*lines, "hydra.mode=MULTIRUN"])
             if not _lines(failures):
                 return 0
     except KeyboardInterrupt as stop:
-        stop.add_note(f"to do what is missing, run the same command with {shlex.quote(f'out={folder}')}")
+        stop.add_note(f"to do what is missing, run the same command with {shell.quote(f'out={folder}')}")
         raise
     except Exception as error:
         if not type(error).__module__.startswith(("joblib", "submitit")):
             raise
         reason = str(error).strip().partition("\n")[0]
-        advice = f"the same command with {shlex.quote(f'out={folder}')} does what is missing"
+        advice = f"the same command with {shell.quote(f'out={folder}')} does what is missing"
         raise ValueError(f"the launcher lost a job ({reason}); {advice}") from None
     finally:
         failed = _lines(failures)
@@ -110,11 +127,37 @@ def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictCo
         if failed:
             say("\n".join([f"error: {len(failed)} of the sweep's jobs failed:", *(f"  {line}" for line in failed)]))
         if any(folder.rglob("manifest.json")):
-            arguments = shlex.join([str(folder), "--out", str(folder / "report")])
-            show(f"Report:   {python_command()} -m composer.report {arguments}")
+            show(f"Report:   {shell.python_command('-m', 'composer.report', folder, '--out', folder / 'report')}")
         elif is_new and not (folder / ".submitit").exists():
             shutil.rmtree(folder, ignore_errors=True)
     return 1
+
+
+def _refuse_what_fails_every_job(
+    hydra: Hydra, name: str, overrides: list[Override], sweeper: DictConfig, folders: tuple[str, ...]
+) -> None:
+    """Say a mistake that all jobs share once, and before any of them waits in a cluster's queue."""
+    parser = OverridesParser.create(config_loader=hydra.config_loader)
+    lines = [*_configured(sweeper), *(str(each.input_line) for each in overrides if not each.is_hydra_override())]
+    refusals = set()
+    for job in BasicSweeper.split_arguments(parser.parse_overrides(lines), None)[0]:
+        config = hydra.compose_config(name, job, RunMode.RUN)
+        composed = Composed.from_hydra(config, config.hydra, folders)
+        if re.search(r"\$\{[\w.]+:", repr(composed.raw)):  # a resolver may give another value where the job runs
+            return
+        try:
+            read_settings(composed)
+        except ValueError as error:
+            refusals.add(str(error))
+        else:
+            return
+    if len(refusals) == 1:
+        raise ValueError(*refusals)
+
+
+def _plain_out(config: DictConfig) -> str | None:
+    """The config's `out`, unless it is an interpolation, which may differ from job to job."""
+    return None if OmegaConf.is_interpolation(config, "out") or not config.get("out") else str(config.out)
 
 
 def _with_folder(overrides: list[Override], config: DictConfig) -> tuple[list[str], Path, bool]:
@@ -130,6 +173,8 @@ def _with_folder(overrides: list[Override], config: DictConfig) -> tuple[list[st
             folder = Path(str(each.value())).expanduser()
         else:
             lines.append(str(each.input_line))
+    if folder is None and (out := _plain_out(config)):
+        folder = Path(out).expanduser()
     if folder is None:
         is_new = OmegaConf.to_container(config.hydra.sweep)["dir"] == _DEFAULT_FOLDER  # type: ignore[index, call-overload]
         folder = new_folder(Path("multirun")) if is_new else Path(str(config.hydra.sweep.dir)).expanduser()
@@ -150,9 +195,14 @@ def _share_of_cores(kind: str, launcher: DictConfig) -> int | None:
     return None if kind == "basic" else launcher.get("cpus_per_task") or 1
 
 
+def _configured(sweeper: DictConfig) -> list[str]:
+    """The sweep that an experiment's file asks for, as overrides."""
+    return [f"{key}={value}" for key, value in (sweeper.get("params") or {}).items()]
+
+
 def _swept(overrides: Sequence[Override], sweeper: DictConfig) -> tuple[str, ...]:
-    configured = [f"{key}={value}" for key, value in (sweeper.get("params") or {}).items()]
-    latest = {each.key_or_group: each for each in [*OverridesParser.create().parse_overrides(configured), *overrides]}
+    configured = OverridesParser.create().parse_overrides(_configured(sweeper))
+    latest = {each.key_or_group: each for each in [*configured, *overrides]}
     return tuple(key for key in _NAMED if key in latest and latest[key].is_sweep_override())
 
 

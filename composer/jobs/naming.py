@@ -1,9 +1,7 @@
-"""Names for new folders, and for this interpreter."""
+"""Names for new folders."""
 
 import itertools
 import re
-import shlex
-import sys
 import time
 from pathlib import Path
 
@@ -30,9 +28,3 @@ def new_folder(parent: Path, name: str = "") -> Path:
     except OSError as error:
         raise ValueError(f"cannot make a result folder in {parent}: {error.strerror}; choose one with out=") from None
     return path
-
-
-def python_command() -> str:
-    """This interpreter as the user can type it, whether or not its environment is active."""
-    python = Path(sys.executable)
-    return shlex.quote(str(python.relative_to(Path.cwd()) if Path.cwd() in python.parent.parents else python))

@@ -1,10 +1,12 @@
+import shutil
 import socket
 
 import numpy as np
 import pytest
 from mlflow import MlflowClient
+from mlflow.exceptions import MlflowException
 
-from composer.jobs.tracking import content
+from composer.jobs.tracking import address, content
 from composer.results import Folder
 from tests.jobs.support import CUSTOM, ONE, eventually, finish, start
 
@@ -120,3 +122,75 @@ def test_many_tasks_get_one_curve_and_any_name_makes_a_valid_key(cli, client, tm
     assert cli(*TRACKED, "problems=null", "suite=custom", "suite.tasks=many.py:named")[::2] == (0, "")
     curves = {key: value for key, value in run_of(client).data.metrics.items() if key != "summary"}
     assert len(curves) == 2 and all(key.startswith("best/a") and value == 6 for key, value in curves.items())
+
+
+def artifacts_of(client, run):
+    return {artifact.path for artifact in client.list_artifacts(run.info.run_id)}
+
+
+@pytest.mark.parametrize("part", ["artifacts", "plots"])
+def test_a_run_that_lacks_only_its_files_is_finished_and_gets_them_later(cli, client, monkeypatch, no_plots, part):
+    def failing(*arguments):
+        raise OSError("the bucket is gone")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(*((MlflowClient, "log_artifact") if part == "artifacts" else (content, "plots")), failing)
+        code, out, err = cli(*TRACKED)
+    assert code == 0 and f"but not its {part} (OSError: the bucket is gone)" in err and "This run:" in out
+    run = run_of(client)
+    assert run.info.status == "FINISHED" and run.data.metrics["summary"] == Folder("job").manifest().summary
+
+    assert cli(*TRACKED)[::2] == (0, "")
+    assert run_of(client).info.run_id == run.info.run_id and len(curve(client, run, "summary")) == 1
+    assert artifacts_of(client, run) == {"manifest.json", "scores.csv"}
+
+
+def test_an_experiment_that_a_server_made_takes_a_direct_jobs_artifacts(cli, client, tmp_path, no_plots):
+    client.create_experiment("cplx", artifact_location="mlflow-artifacts:/1")  # as `mlflow server` makes it
+    assert cli(*TRACKED)[::2] == (0, "")
+    run = run_of(client)
+    assert run.info.status == "FINISHED" and artifacts_of(client, run) == {"manifest.json", "scores.csv"}
+
+
+@pytest.mark.parametrize("move", [shutil.move, shutil.copytree])
+def test_artifacts_follow_a_project_to_its_new_folder(cli, tmp_path, empty_database, monkeypatch, no_plots, move):
+    old, new = tmp_path / "old", tmp_path / "100%41 né"
+    old.mkdir()
+    shutil.copy(empty_database, old)
+    monkeypatch.chdir(old)
+    cli(*TRACKED)
+    monkeypatch.chdir(move(old, new))
+    before = sorted(old.rglob("*"))
+    assert cli(*TRACKED, "seed=1", "out=second")[::2] == (0, "")
+    assert sorted(old.rglob("*")) == before and {*tmp_path.iterdir()} <= {old, new}
+    shutil.rmtree(old, ignore_errors=True)
+    client = MlflowClient(Folder("second").manifest().tracking["uri"])
+    assert [len(artifacts_of(client, run_of(client, out))) for out in ("job", "second")] == [2, 2]
+
+
+def test_a_place_for_artifacts_that_the_user_chose_is_kept(cli, client, tmp_path, no_plots):
+    client.create_experiment("cplx", artifact_location=(tmp_path / "big disk/mlartifacts").as_uri())
+    for seed in (0, 1):
+        cli(*TRACKED, f"seed={seed}", f"out=job{seed}")
+    assert len(list(tmp_path.glob("big disk/mlartifacts/*/artifacts/scores.csv"))) == 2
+
+
+@pytest.mark.parametrize(("release", "written"), [("2.0.44", "50%41"), ("2.1.0b1", "50%2541")])
+def test_a_percent_sign_is_escaped_only_for_a_sqlalchemy_that_decodes_it(tmp_path, monkeypatch, release, written):
+    (tmp_path / "50%41").mkdir()
+    monkeypatch.chdir(tmp_path / "50%41")
+    monkeypatch.setattr(address.metadata, "version", lambda name: release)
+    monkeypatch.setattr(address, "_decodes_paths", address._decodes_paths.__wrapped__)
+    uri = address.tracking_uri(None)
+    assert uri.endswith(f"/{written}/mlflow.db") and address.database(uri) == tmp_path / "50%41/mlflow.db"
+
+
+def test_a_server_that_refuses_our_host_name_is_explained(cli, client, monkeypatch):
+    from mlflow.server.security_utils import INVALID_HOST_MSG
+
+    def refusing(*arguments):
+        raise MlflowException(f"API request failed with error code 403 != 200. Response body: '{INVALID_HOST_MSG}'")
+
+    monkeypatch.setattr(MlflowClient, "get_experiment_by_name", refusing)
+    code, _, err = cli(*TRACKED)
+    assert code == 0 and "--allowed-hosts" in err

@@ -2,12 +2,13 @@
 
 import os
 import re
-import shlex
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
-from composer.jobs.naming import python_command
+from composer.shell import python_command
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -32,11 +33,29 @@ def tracking_uri(configured: str | None) -> str:
 
 def database(uri: str) -> Path | None:
     """The file behind a SQLite address."""
-    return Path(unquote(uri.removeprefix(SQLITE).partition("?")[0])).absolute() if uri.startswith(SQLITE) else None
+    if not uri.startswith(SQLITE):
+        return None
+    path = uri.removeprefix(SQLITE).partition("?")[0]
+    return Path(unquote(path) if _decodes_paths() else path).absolute()
 
 
 def _escaped(file: Path) -> str:
-    return file.as_posix().replace("%", "%25").replace("?", "%3F")
+    return file.as_posix().replace("%", "%25").replace("?", "%3F") if _decodes_paths() else file.as_posix()
+
+
+@cache
+def _decodes_paths() -> bool:
+    """SQLAlchemy reads %25 in a database's path as % from release 2.1 on, and takes it as it stands before that."""
+    try:
+        return tuple(map(int, re.findall(r"\d+", metadata.version("sqlalchemy"))[:2])) >= (2, 1)
+    except metadata.PackageNotFoundError:
+        return True
+
+
+def check_address(uri: str) -> None:
+    """Refuse a SQLite file whose path was cut at a question mark, which SQLAlchemy 2.0 cannot escape."""
+    if database(uri) and "?" in str(Path.cwd()) and uri.startswith(f"{SQLITE}{Path.cwd().as_posix()}"):
+        raise ValueError("a path with a question mark needs SQLAlchemy 2.1: upgrade it, or set tracking.uri")
 
 
 def client_class() -> "type[MlflowClient]":
@@ -54,8 +73,8 @@ def open_in_mlflow(tracking: dict[str, str]) -> list[str]:
         server = re.sub("://[^/]*@", "://", uri).rstrip("/")
     else:
         server = "http://127.0.0.1:5000"
-        quiet = "MLFLOW_DISABLE_TELEMETRY=true " if os.name == "posix" else ""
-        lines.append(f"MLflow:   {quiet}{python_command()} -m mlflow ui --backend-store-uri {shlex.quote(uri)}")
+        arguments = ("-m", "mlflow", "ui", "--backend-store-uri", uri)
+        lines.append(f"MLflow:   {python_command(*arguments, environment={'MLFLOW_DISABLE_TELEMETRY': 'true'})}")
     # Without `workflowType` an experiment opens on a page that shows no runs.
     runs = f"{server}/#/experiments/{tracking['experiment_id']}/runs"
     return [

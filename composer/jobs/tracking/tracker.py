@@ -13,8 +13,8 @@ from filelock import FileLock
 from composer.config.settings import Tracking
 from composer.jobs.errors import one_line, warn
 from composer.jobs.identity import without_password
-from composer.jobs.tracking import content
-from composer.jobs.tracking.address import client_class, database, tracking_uri
+from composer.jobs.tracking import artifacts, content
+from composer.jobs.tracking.address import check_address, client_class, database, tracking_uri
 from composer.jobs.tracking.sentinel import ATTEMPT_TAG, Sentinel
 from composer.results import Folder, Manifest, Result
 from composer.results.archive import write_solutions
@@ -41,7 +41,8 @@ class Tracker:
     def start(self, results: Sequence[Result]) -> None:
         """Open the job's run, or take up the one that it had, and log what is finished already."""
         earlier = self.manifest.tracking if self.place.items() <= self.manifest.tracking.items() else {}
-        if not self.active or (self.manifest.finished and earlier.get("status") == "finished"):
+        is_logged = earlier.get("status") == "finished" and "artifacts" not in earlier
+        if not self.active or (self.manifest.finished and is_logged):
             self.active = False
             return
         with self._guarded():
@@ -50,6 +51,7 @@ class Tracker:
             self.log(result)
 
     def _open(self, earlier: str | None) -> None:
+        check_address(self.uri)
         make_client, file = client_class(), database(self.uri)
         from mlflow.entities import Param, RunTag
 
@@ -58,8 +60,12 @@ class Tracker:
         # Processes that create one database at the same time break each other.
         with FileLock(f"{file}.lock", timeout=300) if file else nullcontext():
             self.client = make_client(self.uri)
+            if file:
+                artifacts.follow_database(file)
             experiment = self._experiment(file)
         run = self._earlier_run(earlier) or self.client.create_run(experiment, run_name=self.name)
+        if file:
+            artifacts.bypass_server(file, run.info.run_id, run.info.artifact_uri)
         self.run_id, self.logged, attempt = run.info.run_id, set(run.data.metrics), uuid.uuid4().hex
         self.manifest.tracking = self.place | {"experiment_id": experiment, "run_id": self.run_id, "status": "running"}
         self.sentinel = Sentinel(uri=self.uri, database=file, run_id=self.run_id, attempt=attempt)
@@ -77,9 +83,9 @@ class Tracker:
 
         found = self.client.get_experiment_by_name(self.experiment)
         if found is None:
-            artifacts = (file.parent / "mlartifacts").as_uri() if file else None
+            location = artifacts.home(file).as_uri() if file else None
             try:
-                return self.client.create_experiment(self.experiment, artifact_location=artifacts)
+                return self.client.create_experiment(self.experiment, artifact_location=location)
             except MlflowException:  # another job may have been quicker
                 found = self.client.get_experiment_by_name(self.experiment)
                 if found is None:
@@ -119,30 +125,37 @@ class Tracker:
     def finish(self, results: Sequence[Result]) -> None:
         if not self.active:
             return
-        with self._guarded("plots"):
-            plots = content.plots(results)
-        if not self.active:
-            return
-        with self._guarded(), tempfile.TemporaryDirectory() as scratch:
-            folder = self.folder or Folder(scratch)
-            if not self.folder:
-                folder.write_scores(self.manifest.suite_label, results)
-                folder.write_manifest(self.manifest)
-            for name, picture in plots.items():
-                with atomic(folder.path / "plots" / name) as file:
-                    file.write(picture)
-                self.client.log_artifact(self.run_id, str(folder.path / "plots" / name))
-            for path in (folder.manifest_path, folder.scores_path):
-                self.client.log_artifact(self.run_id, str(path))
-            for result in results:
-                if table := write_solutions(Folder(scratch).result_path(result.problem), result):
-                    self.client.log_artifact(self.run_id, str(table), "solutions")
+        with self._guarded():
             summary = float("inf") if self.manifest.summary is None else self.manifest.summary
             self._log({"summary": {0: summary}})
+        if not self.active:
+            return
+        plots = {}
+        with self._optional("plots", "plots"):
+            plots = content.plots(results)
+        with self._optional("artifacts", "tracking"):
+            self._log_artifacts(results, plots)
+        with self._guarded():
             self.client.set_terminated(self.run_id, "FINISHED")
             self._close("finished")
         with suppress(OSError):  # the results are whole, and only the note of this run is missing
             self._save_manifest()
+
+    def _log_artifacts(self, results: Sequence[Result], plots: dict[str, bytes]) -> None:
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = self.folder or Folder(scratch)
+            if not self.folder:
+                folder.write_scores(self.manifest.suite_label, results)
+                folder.write_manifest(self.manifest)
+            pictures = [folder.path / "plots" / name for name in plots]
+            for path in pictures:
+                with atomic(path) as file:
+                    file.write(plots[path.name])
+            for path in (folder.manifest_path, folder.latest_scores_path, *pictures):
+                self.client.log_artifact(self.run_id, str(path))
+            for result in results:
+                if table := write_solutions(Folder(scratch).result_path(result.problem), result):
+                    self.client.log_artifact(self.run_id, str(table), "solutions")
 
     def abandon(self, *, interrupted: bool) -> None:
         if self.active and self.run_id:
@@ -162,13 +175,29 @@ class Tracker:
             self.folder.write_manifest(self.manifest)
 
     @contextmanager
-    def _guarded(self, key: str = "tracking") -> Iterator[None]:
+    def _optional(self, what: str, timed_as: str) -> Iterator[None]:
+        """Do something without which the run is still a good one. The same job tries it again later."""
         try:
-            with self.manifest.timing(key):
+            with self.manifest.timing(timed_as):
                 yield
         except Exception as error:
-            reason = without_password(one_line(error))[:300]
+            self.manifest.tracking["artifacts"] = "missing"
+            warn(f"the MLflow run has its params and metrics, but not its {what} ({_reason(error)})")
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            with self.manifest.timing("tracking"):
+                yield
+        except Exception as error:
+            reason = _reason(error)
             out = self.folder and self.folder.path
             advice = f"; the results still go to {out}, and the same job with that out logs them later"
             warn(f"tracking in {self.place['uri']} failed ({reason}){advice if self.folder else ''}")
             self.abandon(interrupted=False)
+
+
+def _reason(error: Exception) -> str:
+    if "Invalid Host header" in str(error):
+        return "the server refuses this host name: start `mlflow server` with `--allowed-hosts HOST:PORT`"
+    return without_password(one_line(error))[:300]
