@@ -16,19 +16,20 @@ from composer.engine.first import first_genes, warm_start
 from composer.engine.memory import from_state, object_paths, restore_generator, to_state
 from composer.engine.outcome import Children
 from composer.engine.roles import HasTraits, declare_traits
+from composer.engine.scales import lacks_fence, lowered_ideal, with_first_scales, with_late_fence
 from composer.engine.slots import Algorithm
 from composer.engine.space import Declared, Space
 from composer.engine.state import State
 from composer.engine.step import Litter, conceive, conclude, settle
 from composer.kernels import costs
 from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, take_from_both
-from composer.kernels.ledger import add_to_tally, lower_ideal
+from composer.kernels.ledger import add_to_tally
 from composer.kernels.routes import keep_freed_memory
 from composer.kernels.shapes import Genes, Objectives, RowIndex, RowValues
 from composer.upgrade import upgrade
 
 MIN_POP_SIZE = 4
-_STATE_FIELDS = ("x", "f", "living", "ideal", "step", "progress", "best_first", "traits")
+_STATE_FIELDS = ("x", "f", "living", "ideal", "fence", "step", "progress", "best_first", "traits")
 
 
 class Query(NamedTuple):
@@ -90,6 +91,7 @@ class Search:
         self._random = torch.Generator(self.space.device).manual_seed(seed)
         self._budget = Budget(self.space, budget)
         self._state: State | None = None
+        self._lacks_fence = True  # False spares every later step the look, which on a card is a wait
         self._asked: _Asked | None = None
         # Each member's objectives as they were told, and then its violation.
         self._told = self.space.ideal.new_empty(0, self.space.objectives + 1)
@@ -232,6 +234,7 @@ class Search:
         if self._archive is not None:
             self._archive.batches = plain["archive"] or []
         self._state = self._asked = None
+        self._lacks_fence = True
         if plain["state"]:
             fields = upgrade(plain["state"], "State")
             self._state = State(space=self.space, transfer_enabled=self._transfer_enabled, **fields)
@@ -279,6 +282,7 @@ class Search:
         state = State(
             space=space, x=x, f=f, ideal=ideal, progress=self._budget.progress, transfer_enabled=self._transfer_enabled
         )
+        state = with_first_scales(state, told[:, :-1])
         survivors = self.algorithm.selection.arrange(state)
         if survivors is not None:
             state = settle(state, survivors, Children(x=first.x[:0], f=first.f[:0], most=0))
@@ -296,8 +300,10 @@ class Search:
 
     def _advance(self, asked: _Asked, children: Children, told: Tensor, constraints: dict[str, Tensor]) -> None:
         brood = asked.litter.brood
-        ideal = lower_ideal(self.state.ideal, children.f, brood.group)
-        state = replace(self.state, ideal=ideal, progress=self._budget.progress)
+        self._lacks_fence = self._lacks_fence and lacks_fence(self.state)
+        state = with_late_fence(self.state) if self._lacks_fence else self.state
+        ideal = lowered_ideal(state, children.f, brood.group)
+        state = replace(state, ideal=ideal, progress=self._budget.progress)
         self._state, survivors, outcome = conclude(self.algorithm, state, asked.litter, children, self._random)
         origin = survivors.origin.flatten()
         for name, table in constraints.items():

@@ -10,7 +10,8 @@ from torch import Generator, Tensor
 from composer.engine.space import Space
 from composer.kernels import costs
 from composer.kernels.dominance import crowding_distance, fitness_order, nondominated
-from composer.kernels.indexing import as_weight, indices
+from composer.kernels.indexing import as_weight, indices, lookup
+from composer.kernels.penalties import GAP, ceiling_above, worst_before_gap
 from composer.kernels.sampling import below, categorical
 from composer.kernels.shapes import (
     Genes,
@@ -38,7 +39,9 @@ class State:
     living: GroupCounts | None = None
     """How many of each group's first places hold a member; None if all do."""
     ideal: PerObjective
-    """The least costs seen, or the declared ideal point where that is lower."""
+    """The least costs seen at points without a penalty, or the declared ideal point where that is lower."""
+    fence: PerObjective | None = None
+    """The level up to which no cost is taken for a penalty; infinity or None while that is unknown."""
     step: int = 0
     """Steps finished."""
     progress: float = 0.0
@@ -105,10 +108,19 @@ class State:
         return _masked_mean(self.x, self.first_front)
 
     @cached_property
+    def worst(self) -> PerObjective:
+        """The largest feasible cost in each objective that is no penalty; minus infinity where there is none."""
+        return worst_before_gap(self.f, self.ideal, self._fence, costs.infeasible(self.f.dtype), GAP)
+
+    @cached_property
+    def ceiling(self) -> PerObjective:
+        """Feasible costs above this are penalties, which must set no scale. See `composer.kernels.penalties`."""
+        return ceiling_above(self.worst, self.ideal, self._fence).masked_fill_(self.worst == -torch.inf, torch.inf)
+
+    @cached_property
     def extent(self) -> PerObjective:
-        """From the ideal point to the worst feasible member in each objective; 1 where that is no distance."""
-        worst = self.f.masked_fill(~self.feasible.unsqueeze(2), -torch.inf).amax(1)
-        extent = worst - self.ideal
+        """From the ideal point to `worst` in each objective; 1 where that is no distance."""
+        extent = self.worst - self.ideal
         return extent.masked_fill_(extent <= torch.finfo(extent.dtype).tiny ** 0.5, 1)
 
     @cached_property
@@ -134,6 +146,14 @@ class State:
     def random_elite(self, group: RowIndex, random: Generator) -> RowIndex:
         """A uniform draw from each row's first front."""
         return self.member(group, categorical(self.first_front, group, random))
+
+    def penalised(self, f: Tensor, group: Tensor) -> Tensor:
+        """Which costs f[..., objectives] of these groups are feasible, but hold a penalty in some objective."""
+        return (f > lookup(self.ceiling, group)).any(-1) & (f[..., 0] < costs.infeasible(f.dtype))
+
+    @property
+    def _fence(self) -> PerObjective:
+        return torch.full_like(self.ideal, torch.inf) if self.fence is None else self.fence
 
     def _average(self, values: GroupGenes) -> PerGene:
         return values.mean(1) if self.living is None else _masked_mean(values, self.alive)

@@ -15,26 +15,29 @@ from torch import Tensor
 from composer.kernels.routes import has_loop
 from composer.kernels.shapes import GroupObjectives, PerObjective
 
-GAP = 4.0
-MARGIN = 1.25  # the fence lies this many times as far from the least value as the sample reaches
+GAP = 2.0
+GAP_IN_SAMPLE = 4.0  # a sample is sparser, above all in the tail of a skewed objective
+MARGIN = 10.0  # a sample of n different values is trusted to reach within MARGIN / n of its range from the true end
 FEWEST_VALUES = 5  # different ones, to know what is ordinary
 
 
-def fence_of(f: GroupObjectives, infeasible: float) -> PerObjective:
+def fence_of(f: GroupObjectives, infeasible: float, margin: float = MARGIN) -> PerObjective:
     """The level up to which costs are ordinary, judged by a sample; infinity where it has too few different values.
 
     The sample reaches from its least value to the first gap. Its largest value is left out, since a penalty is
     usually one constant, which may lie only a little above the others.
     """
-    values = f.mT.masked_fill(f.mT >= infeasible, torch.inf).sort().values
+    values = f.mT.where(f.mT.abs() < infeasible, torch.inf).sort().values
     repeated = torch.cat([torch.zeros_like(values[..., :1], dtype=torch.bool), values[..., 1:] == values[..., :-1]], 2)
     values = values.masked_fill(repeated, torch.inf).sort().values
     count, least = (values < torch.inf).sum(2, keepdim=True), values[..., :1]
     # Gaps among the lowest few values are chance.
     lowest = values.gather(2, (count // 8).clamp(min=FEWEST_VALUES - 2))
     others = values.scatter(2, (count - 1).clamp(min=0), torch.inf)
-    reach = worst_before_gap(others.mT, least.squeeze(2), lowest.squeeze(2), infeasible, GAP)
-    return least.squeeze(2).lerp(reach, MARGIN).masked_fill(count.squeeze(2) < FEWEST_VALUES, torch.inf)
+    reach = worst_before_gap(others.mT, least.squeeze(2), lowest.squeeze(2), infeasible, GAP_IN_SAMPLE)
+    count = count.squeeze(2)
+    fence = reach + (reach - least.squeeze(2)) * margin / count
+    return fence.masked_fill(count < FEWEST_VALUES, torch.inf)
 
 
 @has_loop

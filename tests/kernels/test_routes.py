@@ -16,6 +16,7 @@ from composer.kernels import (
     ledger,
     mutation,
     niching,
+    penalties,
     sampling,
     strength,
 )
@@ -106,6 +107,7 @@ def cases(seed):
             rows + 5,
             (1e9, 1e12, 8e2, 1e17, 1e18),
         ],
+        penalties.worst_before_gap: [f**6, ideal / 100, real(groups, objectives) / 20, [0.9, 1e3][seed % 2], 1.5],
         ledger.place_in_box: [a, whole(rows, 9), group, -real(groups, genes), real(groups, genes)],
         ledger.lower_ideal: [real(groups, genes), a, group],
         ledger.add_to_tally: [whole(5, groups, 2, 2), group, whole(groups, rows), accepted, stay[::2]],

@@ -27,6 +27,8 @@ class ReferenceDirections(Ranking):
 
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
         space = state.space
+        # Points with a penalty come after the others. They would span the plane, and crowd the first front.
+        f = f.masked_fill(state.penalised(f, groups.unsqueeze(1)).unsqueeze(2), costs.infeasible(f.dtype))
         rank = pareto_rank(f)
         split = rank.kthvalue(size, keepdim=True).values
         counted = (rank <= split) & (f[..., 0] < costs.infeasible(f.dtype))
