@@ -75,7 +75,7 @@ def test_a_distant_piece_of_a_constrained_front_is_no_penalty():
         constraints=lambda x: np.minimum(x[:, 0] - 0.05, 0.9 - x[:, 0]),
     )
     random = np.random.default_rng(0)
-    first = np.vstack([random.uniform(0, 0.05, (10, 2)), random.uniform(0.3, 0.85, (20, 2))])
+    first = np.vstack([random.uniform(0, 0.05, (10, 2)), random.uniform(0.06, 0.85, (20, 2))])
     state = solve("nsga3", [task], runs=1, pop_size=30, budget=90, initial=[first]).state
     far = torch.tensor([[0.95, 0.05], [0.95, 1e3]], dtype=torch.float64)
     assert state.worst[0, 0] <= 0.05
