@@ -32,7 +32,8 @@ AS_STARTED = _AsStarted()
 """The default of a component's new attribute that may keep the value which the component's `start` gives it."""
 
 ADDED: dict[str, Record] = {
-    "Search": {"constraints": {}, "archive": None},
+    "Task": {"declared": {}},
+    "Search": {"tried": None, "constraints": {}, "archive": None},
 }
 """For each kind, the fields that earlier files lack, with the value that means what those files meant.
 

@@ -107,7 +107,7 @@ class Optimizer:
         parts = [telling.read(index, *told) for index, told in enumerate(zip(self._tasks, xs, f, g, h, strict=True))]
         values = self._work.problem._stack(parts, np.empty((sum(map(len, xs)), 0)))
         with one_thread():
-            self._block.tell(torch.from_numpy(values.f), *map(_tensor, values[1:2]))
+            self._block.tell(torch.from_numpy(values.f), *map(_tensor, values[1:]))
         self._pending, self._telling = False, telling
 
     def result(self) -> Result:

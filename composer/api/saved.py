@@ -22,6 +22,8 @@ from composer.jobs.devices import checked_device
 from composer.jobs.errors import warn
 from composer.jobs.plan import Job, plan_job
 from composer.problems import Problem, Task
+from composer.problems.declarations import declarations
+from composer.problems.variables import from_data
 from composer.upgrade import upgrade
 
 _OURS = re.compile(r"composer\.components(\.[A-Za-z]\w*)+")
@@ -109,12 +111,21 @@ def _targets_in(folders: tuple[str, ...]) -> Iterator[str]:
 def _pack_task(task: Task) -> dict[str, Any]:
     arrays = {key: _tensor(getattr(task, key)) for key in ("lower", "upper", "ideal", "front")}
     name = None if task.name is None else str(task.name)
-    return {"arrays": arrays, "n_obj": task.n_obj, "name": name, "normalised": task._normalised}
+    return {
+        "arrays": arrays,
+        "n_obj": task.n_obj,
+        "name": name,
+        "normalised": task._normalised,
+        "declared": declarations(task),
+    }
 
 
 def _unpack_task(packed: dict[str, Any]) -> Task:
     arrays = {key: _array(tensor) for key, tensor in packed["arrays"].items()}
-    task = Task(None, n_obj=packed["n_obj"], name=packed["name"], **arrays)
+    keywords = arrays | packed["declared"]
+    if "variables" in keywords:
+        keywords |= {"variables": from_data(keywords["variables"]), "lower": None, "upper": None}
+    task = Task(None, n_obj=packed["n_obj"], name=packed["name"], **keywords)
     task._normalised = packed["normalised"]
     return task
 

@@ -72,6 +72,7 @@ def execute(
     job: "Job", out: Path, *, in_sweep: bool = False, progress: bool = True, swept: Sequence[str] = ()
 ) -> float:
     """Run the job, print its table, and return its summary figure. `swept` tells it from a sweep's other jobs."""
+    from composer.cli.best import best_lines
     from composer.cli.table import score_table
     from composer.jobs.run import run_job
     from composer.jobs.scoring import summary
@@ -80,7 +81,13 @@ def execute(
     name = " ".join([job.label.full, *job.settings.suite.variant, *swept])
     manifest, results = run_job(job, out, genes=False, wait=in_sweep, progress=progress, run_name=name)
     figure = summary(results)
-    lines = [*score_table(manifest, results), "", f"Summary:  {figure:.4g} (lower is better)", f"Results:  {out}"]
+    lines = [
+        *score_table(manifest, results),
+        *best_lines(results),
+        "",
+        f"Summary:  {figure:.4g} (lower is better)",
+        f"Results:  {out}",
+    ]
     if job.settings.tracking.enabled and manifest.tracking.get("status") == "finished":
         lines += open_in_mlflow(manifest.tracking)
     show("\n".join(lines) + "\n" * in_sweep)

@@ -145,7 +145,7 @@ class Brood:
 
     def redirect(self, state: State, group: RowIndex, parent: RowIndex) -> "Brood":
         """The same children, made for other groups."""
-        gene = None if self.gene is None else self.gene % state.space.dim.index_select(0, group)
+        gene = None if self.gene is None else state.space.same_or_own_gene(group, self.gene)
         return self.replace(group=group, parent=parent, gene=gene)
 
     def read(self, table: Tensor, index: RowIndex) -> Genes:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from composer.engine.space import Space
 from composer.kernels.indexing import count_by, sort_labels, true_indices, turn_within
-from composer.kernels.shapes import RowIndex
+from composer.kernels.shapes import RowIndex, RowMask
 
 Counts = NDArray[np.int64]
 
@@ -30,8 +30,15 @@ class Budget:
     def progress(self) -> float:
         return 1 - self.least_left / self.total
 
-    def afford(self, group: RowIndex) -> tuple[RowIndex, Counts, int]:
-        """The rows that can be paid for, sorted by task; their count by run and task; the most rows of any group."""
+    def afford(self, group: RowIndex, wanted: RowMask | None = None) -> tuple[RowIndex, Counts, int]:
+        """The rows that can be paid for, sorted by task; their count by run and task; the most rows of any group.
+
+        Rows that are not `wanted` are never paid for.
+        """
+        if wanted is not None and not wanted.all():
+            rows = true_indices(wanted)
+            paid, counts, _ = self.afford(group.index_select(0, rows))
+            return rows.index_select(0, paid), counts, int(self._count(group).max())
         space = self.space
         counts = self._count(group)
         most = int(counts.max())

@@ -13,14 +13,16 @@ from composer.engine.archive import Archive, Points, widened
 from composer.engine.brood import Brood
 from composer.engine.budget import Budget, Counts
 from composer.engine.first import first_genes, warm_start
+from composer.engine.layout import Declared
 from composer.engine.memory import from_state, object_paths, restore_generator, to_state
 from composer.engine.outcome import Children
 from composer.engine.roles import HasTraits, declare_traits
 from composer.engine.scales import lacks_fence, lowered_ideal, with_first_scales, with_late_fence
 from composer.engine.slots import Algorithm
-from composer.engine.space import Declared, Space
+from composer.engine.space import Space
 from composer.engine.state import State
 from composer.engine.step import Litter, conceive, conclude, settle
+from composer.engine.tried import Tried, twins
 from composer.kernels import costs
 from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, take_from_both
 from composer.kernels.ledger import add_to_tally
@@ -29,6 +31,8 @@ from composer.kernels.shapes import Genes, Objectives, RowIndex, RowValues
 from composer.upgrade import upgrade
 
 MIN_POP_SIZE = 4
+# After so many steps in a row with no new point to evaluate, a search gives up.
+MOST_IDLE_STEPS = 1000
 _STATE_FIELDS = ("x", "f", "living", "ideal", "fence", "step", "progress", "best_first", "traits")
 
 
@@ -85,7 +89,8 @@ class Search:
             raise ValueError(f"budget: {budget} evaluations per task do not pay for the first population of {pop_size}")
         keep_freed_memory()
         self.algorithm = algorithm
-        self.space = Space(tasks, runs=runs, pop_size=pop_size, device=torch.device(device), dtype=dtype)
+        self.space = Space(tasks, runs=runs, pop_size=pop_size, device=torch.device(device), dtype=dtype, seed=seed)
+        self._tried = Tried(self.space) if Tried.is_needed(self.space) else None
         self._warm = warm_start(self.space, initial)
         self._transfer_enabled, self._own_source = transfer_enabled, own_source
         self._random = torch.Generator(self.space.device).manual_seed(seed)
@@ -106,7 +111,12 @@ class Search:
 
     @property
     def done(self) -> bool:
-        return self._budget.most_left == 0
+        return self._budget.most_left == 0 or self.exhausted
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether every run has evaluated every point of every task, which takes integers and choices alone."""
+        return self._tried is not None and self._tried.exhausted
 
     @property
     def spent(self) -> Counts:
@@ -121,11 +131,10 @@ class Search:
     def ask(self) -> Query:
         """The next points to evaluate; the same ones again until `tell`."""
         if self.done:
-            raise ValueError("the budget is spent")
+            raise ValueError("every point has been tried" if self.exhausted else "the budget is spent")
         with torch.inference_mode():
             if self._asked is None:
-                litter = self._conceive()
-                self._asked = _Asked(litter, *self._budget.afford(litter.brood.group))
+                self._asked = self._next_points()
         litter, paid = self._asked.litter, self._asked.paid
         x = self.space.to_own_units(litter.x, litter.brood.group, paid)
         return Query(x, self._asked.counts.sum(0).tolist())
@@ -146,6 +155,13 @@ class Search:
         violation = None if violation is None else violation.detach().to(self._told)
         cost, told = costs.receive(f.detach().to(self._told), violation, asked.paid, len(asked.litter.brood))
         constraints = self._by_row({"g": g, "h": h}, asked)
+        if self._tried is not None:
+            group = asked.litter.brood.group
+            self._tried.add(asked.litter.x.index_select(0, asked.paid), group.index_select(0, asked.paid))
+            if self._state is None:  # A task with fewer points than members fills its population with copies.
+                rows = twins(group, asked.paid, self.space.groups)
+                asked.litter.x, cost, told = (lookup(table, rows) for table in (asked.litter.x, cost, told))
+                constraints = {name: lookup(table, rows) for name, table in constraints.items()}
         children = Children(
             x=asked.litter.x,
             f=cost,
@@ -215,6 +231,7 @@ class Search:
             "spent": self._budget.spent,
             "told": self._told,
             "tally": self._tally,
+            "tried": self._tried and self._tried.state_dict(),
             "constraints": self._constraints,
             "archive": self._archive and self._archive.batches,
             "state": state and {name: getattr(state, name) for name in _STATE_FIELDS},
@@ -233,6 +250,8 @@ class Search:
         self._told, self._tally, self._constraints = plain["told"], plain["tally"], plain["constraints"]
         if self._archive is not None:
             self._archive.batches = plain["archive"] or []
+        if self._tried is not None:
+            self._tried.load_state_dict(plain["tried"])
         self._state = self._asked = None
         self._lacks_fence = True
         if plain["state"]:
@@ -252,6 +271,22 @@ class Search:
         if fresh := self.state.traits.keys() - stored:
             raise ValueError(f"the components declare traits that the file lacks: {', '.join(sorted(fresh))}")
         from_state(self.algorithm.components(), learned, self.space.device, "search.components")
+
+    def _next_points(self) -> _Asked:
+        """Breed until there is something to pay for. Only children of tasks that have no point left are not."""
+        for _ in range(MOST_IDLE_STEPS):
+            litter, new = self._conceive(), None
+            if self._tried is not None:
+                litter.x, new = self._tried.renew(litter.x, litter.brood.group, self._random)
+            asked = _Asked(litter, *self._budget.afford(litter.brood.group, new))
+            if new is None or len(asked.paid):
+                return asked
+            self._asked = asked
+            self.tell(self._told.new_empty(0, self.space.objectives))
+        raise ValueError(
+            f"{MOST_IDLE_STEPS} steps in a row found no new point: the algorithm breeds only for tasks that have none "
+            "left, or the bounds of a Real are so close that it has only a few values"
+        )
 
     def _conceive(self) -> Litter:
         if self._state is not None:
