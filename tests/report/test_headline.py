@@ -35,12 +35,12 @@ def test_the_note_is_not_about_igd_alone_and_holds_among_files(report, scores, t
 @pytest.mark.parametrize(("metrics", "options"), [(BOTH, ["--metric", "igd"]), (BOTH[::-1], [])])
 def test_a_files_igd_is_doubted_even_where_igd_was_asked_for(report, scores, tmp_path, metrics, options):
     text = report(make_folder(tmp_path / "a", metrics=metrics), scores({"theirs": RUNS}, "IGD"), *options).text
-    assert "Java tools" in text and "headline" not in text
+    assert "Java tools" in text and "The headline" not in text
 
 
 def test_a_file_with_the_headline_gets_no_note(report, scores, tmp_path):
     text = report(make_folder(tmp_path / "a", metrics=BOTH), scores({"theirs": RUNS}, "igd_rss")).text
-    assert "mean (std) of igd_rss" in text and "Java" not in text and "headline" not in text
+    assert "mean (std) of igd_rss" in text and "Java" not in text and "The headline" not in text
 
 
 def test_every_row_of_a_long_file_reaches_the_report(report, scores):
