@@ -50,6 +50,7 @@ def jobs() -> None:
         if not seconds:
             raise SystemExit(f"error: `python -m composer {arguments}` failed")
         parts = [f"{seconds.get(part, 0):.1f}" for part in ("search", "scoring", "tracking")]
-        row([f"`{arguments}`", f"{wall:.1f}", f"{memory:.2f}", *parts])
+        typed = " ".join(f'"{word}"' if "[" in word else word for word in arguments.split())
+        row([f"`{typed}`", f"{wall:.1f}", f"{memory:.2f}", *parts])
     for arguments in ("--help", "algo=unknown", "source.rate=2"):
         row([f"`{arguments}`", f"{command(arguments)[0]:.1f}", "", "", "", ""])

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from composer.results import find_folders
 from tests.support import ALGOS, OPTIONS
 
 ROOT = Path(__file__).parents[1]
@@ -46,6 +47,10 @@ def test_the_snippets_run(page, tmp_path):
         if arguments[1] == "composer":
             arguments += SMALL if "custom" in command or "problems=" in command else [*SMALL, "problems=[CPLX1]"]
         run(tmp_path, *arguments)
+
+    # Two jobs of a sweep that are one algorithm under two labels end with the same genes.
+    swept = [folder.result("CPLX1").x.tobytes() for folder in find_folders(tmp_path / "sweeps/sources")]
+    assert len(set(swept)) == len(swept) == (4 if page == "README.md" else 0)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -13,7 +13,7 @@ usage: python -m composer [-m] [--config-dir FOLDER] [KEY=VALUE ...]
 
   python -m composer algo=mmtea_dts suite=cplx                      a paper, under its own protocol
   python -m composer "problems=[CPLX1]" runs=4 budget=1e4           a quick try
-  python -m composer algo=mmtea_dts source=kl_das transfer=hct      a hybrid
+  python -m composer algo=mmtea_dts transfer=hct                    a hybrid: that paper with another transfer
   python -m composer algo=mo_mfea source.rate=0.5                   a component's parameter
   python -m composer suite=custom suite.tasks=my_file.py:tasks      your own tasks
   python -m composer -m algo=nsga2,mo_mfea out=sweeps/first         a sweep

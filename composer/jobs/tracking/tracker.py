@@ -143,10 +143,10 @@ class Tracker:
 
     def _log_artifacts(self, results: Sequence[Result], plots: dict[str, bytes]) -> None:
         with tempfile.TemporaryDirectory() as scratch:
+            Folder(scratch).write_manifest(self.manifest)  # the problems' file names follow from it
             folder = self.folder or Folder(scratch)
             if not self.folder:
                 folder.write_scores(self.manifest.suite_label, results)
-                folder.write_manifest(self.manifest)
             pictures = [folder.path / "plots" / name for name in plots]
             for path in pictures:
                 with atomic(path) as file:
