@@ -1,6 +1,7 @@
 """A block of runs on one problem, advanced by `ask` and `tell`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from composer.engine.archive import Archive, Points, widened
 from composer.engine.brood import Brood
 from composer.engine.budget import Budget, Counts
 from composer.engine.first import first_genes, warm_start
+from composer.engine.guard import guard, outside
 from composer.engine.layout import Declared
 from composer.engine.memory import from_state, object_paths, restore_generator, to_state
 from composer.engine.outcome import Children
@@ -89,6 +91,9 @@ class Search:
             raise ValueError(f"budget: {budget} evaluations per task do not pay for the first population of {pop_size}")
         keep_freed_memory()
         self.algorithm = algorithm
+        self._users_components = outside(list(algorithm.components().values()))
+        for component in self._users_components:
+            guard(component)
         self.space = Space(tasks, runs=runs, pop_size=pop_size, device=torch.device(device), dtype=dtype, seed=seed)
         self._tried = Tried(self.space) if Tried.is_needed(self.space) else None
         self._warm = warm_start(self.space, initial)
@@ -132,14 +137,13 @@ class Search:
         """The next points to evaluate; the same ones again until `tell`."""
         if self.done:
             raise ValueError("every point has been tried" if self.exhausted else "the budget is spent")
-        with torch.inference_mode():
+        with self._without_autograd():
             if self._asked is None:
                 self._asked = self._next_points()
         litter, paid = self._asked.litter, self._asked.paid
         x = self.space.to_own_units(litter.x, litter.brood.group, paid)
         return Query(x, self._asked.counts.sum(0).tolist())
 
-    @torch.inference_mode()
     def tell(
         self, f: Objectives, violation: RowValues | None = None, g: Tensor | None = None, h: Tensor | None = None
     ) -> None:
@@ -152,6 +156,18 @@ class Search:
             raise ValueError("tell needs an ask before it")
         if f.shape != (asked.paid.shape[0], self.space.objectives):
             raise ValueError(f"objectives have shape {tuple(f.shape)}, not {(len(asked.paid), self.space.objectives)}")
+        with self._without_autograd():
+            self._receive(asked, f, violation, g, h)
+
+    @contextmanager
+    def _without_autograd(self) -> Iterator[None]:
+        """Inference mode is quicker, but its tensors could take no part in the autograd of a user's component."""
+        with torch.inference_mode(not self._users_components), torch.no_grad():
+            yield
+
+    def _receive(
+        self, asked: _Asked, f: Objectives, violation: RowValues | None, g: Tensor | None, h: Tensor | None
+    ) -> None:
         violation = None if violation is None else violation.detach().to(self._told)
         cost, told = costs.receive(f.detach().to(self._told), violation, asked.paid, len(asked.litter.brood))
         constraints = self._by_row({"g": g, "h": h}, asked)
@@ -188,7 +204,6 @@ class Search:
         """The members of the present populations."""
         return self._solutions({"x": self.state.members, "told": self._told, **self._constraints}, self.state.size)
 
-    @torch.inference_mode()
     def best(self) -> Solutions:
         """Each task's best point, or with several objectives its front; the least infeasible if none is feasible.
 
@@ -240,7 +255,6 @@ class Search:
         }
         return to_state(saved, "search", self._rebuilt)
 
-    @torch.inference_mode()
     def load_state_dict(self, saved: dict[str, Any]) -> None:
         """Carry on from `state_dict` of a search that was built with the same arguments."""
         saved, device = upgrade(saved, "Search"), self.space.device
@@ -258,7 +272,8 @@ class Search:
             fields = upgrade(plain["state"], "State")
             self._state = State(space=self.space, transfer_enabled=self._transfer_enabled, **fields)
         if learned is not None:
-            self._restore_components(learned)
+            with self._without_autograd():
+                self._restore_components(learned)
         if asked := plain["asked"]:
             brood = Brood(**upgrade(asked["litter"]["brood"], "Brood"))
             litter = Litter(**{**upgrade(asked["litter"], "Litter"), "brood": brood})
@@ -273,20 +288,23 @@ class Search:
         from_state(self.algorithm.components(), learned, self.space.device, "search.components")
 
     def _next_points(self) -> _Asked:
-        """Breed until there is something to pay for. Only children of tasks that have no point left are not."""
+        """Breed until there is something to pay for. A run that has ended pays for nothing, nor does a used-up task."""
         for _ in range(MOST_IDLE_STEPS):
             litter, new = self._conceive(), None
             if self._tried is not None:
                 litter.x, new = self._tried.renew(litter.x, litter.brood.group, self._random)
             asked = _Asked(litter, *self._budget.afford(litter.brood.group, new))
-            if new is None or len(asked.paid):
+            if len(asked.paid):
                 return asked
             self._asked = asked
             self.tell(self._told.new_empty(0, self.space.objectives))
-        raise ValueError(
-            f"{MOST_IDLE_STEPS} steps in a row found no new point: the algorithm breeds only for tasks that have none "
-            "left, or the bounds of a Real are so close that it has only a few values"
-        )
+        deciders = [self.algorithm.population, self.algorithm.source, *self._users_components]
+        names = " and ".join(dict.fromkeys(type(component).__name__ for component in deciders))
+        run = int(self._budget.left.argmax()) + 1
+        cause = "every run needs children until its budget is spent"
+        if self._tried is not None:
+            cause = "they breed only for tasks that have none left, or a Real's bounds leave it only a few values"
+        raise ValueError(f"{names} gave run {run} no new point in {MOST_IDLE_STEPS} steps; {cause}")
 
     def _conceive(self) -> Litter:
         if self._state is not None:
@@ -294,7 +312,7 @@ class Search:
                 self.algorithm, self._state, self._random, own_source=self._own_source, trait_owners=self._trait_owners
             )
         group = self.space.each_group(self.space.pop_size)
-        x = first_genes(self.space, self._warm, self.algorithm.population.sample(self.space, self._random))
+        x = first_genes(self.space, self._warm, self.algorithm.population.first_genes(self.space, self._random))
         return Litter(brood=Brood(group=group, source=group), x=x, varied=group[:0], transferred=group[:0])
 
     def _by_row(self, told: dict[str, Tensor | None], asked: _Asked) -> dict[str, Tensor]:

@@ -44,7 +44,7 @@ class Population(Component, ABC):
     def plan(self, state: State, random: Generator) -> Brood:
         """One row for each child of this step."""
 
-    def sample(self, space: Space, random: Generator) -> GroupGenes:
+    def first_genes(self, space: Space, random: Generator) -> GroupGenes:
         """The genes of the first population, which are uniform in the unit cube unless a subclass says otherwise."""
         return uniform(random, space.groups, space.pop_size, space.genes, dtype=space.dtype)
 

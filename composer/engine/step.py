@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import torch
-from torch import Generator, Tensor
+from torch import Generator
 
 from composer.engine.brood import Brood
 from composer.engine.outcome import Children, Outcome, Survivors
 from composer.engine.roles import AsksForRows, HasTraits
-from composer.engine.slots import Algorithm, Component, Operator
+from composer.engine.slots import Algorithm, Operator
 from composer.engine.state import State
 from composer.kernels import costs
 from composer.kernels.indexing import blend, indices, invert, overwrite, rows_by_label, take_from_both
@@ -57,7 +57,7 @@ def conceive(
     ]
     x = _assemble(parts, [varied, transferred, copied]).clamp_(0, 1)
     if not brood.lane:
-        x = _checked(algorithm.mutation, algorithm.mutation.apply(state, brood, x, random), state, brood).clamp_(0, 1)
+        x = _changed_genes(algorithm.mutation.apply(state, brood, x, random), state, brood).clamp_(0, 1)
     if brood.gene is not None:
         x = state.members.index_select(0, brood.parent).scatter_(1, brood.gene.unsqueeze(1), x)
     return Litter(brood=brood, x=x, varied=varied, transferred=transferred)
@@ -133,7 +133,7 @@ def _breed(
     whole = brood
     if rows.shape[0] < len(brood):
         brood = brood.replace(pool=None, breeders=None, gene_mask=brood.gene_mask if masked else None).take(rows)
-    x = _checked(operator, operator.breed(state, brood, random), state, brood)
+    x = _changed_genes(operator.breed(state, brood, random), state, brood)
     if brood is not whole:
         whole.adopt_traits(brood, rows)
     if masked and brood.gene_mask is not None:
@@ -150,9 +150,6 @@ def _assemble(parts: list[Genes | None], rows: list[RowIndex]) -> Genes:
     return take_from_both(filled[0], filled[1] if len(filled) == 2 else torch.cat(filled[1:]), back)
 
 
-def _checked(component: Component, x: Genes, state: State, brood: Brood) -> Genes:
-    widths = (state.space.genes, state.space.genes if brood.gene is None else 1)
-    if not isinstance(x, Tensor) or x.ndim != 2 or x.shape[0] != len(brood) or x.shape[1] not in widths:
-        got = f"shape {tuple(x.shape)}" if isinstance(x, Tensor) else type(x).__name__
-        raise ValueError(f"{type(component).__name__} returned {got}, not a tensor of shape {(len(brood), widths[1])}")
+def _changed_genes(x: Genes, state: State, brood: Brood) -> Genes:
+    """In a sweep a component may return whole genomes, of which one gene counts."""
     return brood.narrow(x).to(state.space.dtype)

@@ -47,7 +47,7 @@ def test_of_two_components_that_declare_a_trait_one_owns_it():
 
 class TakesOddSteps(AsksForRows, Operator):
     def request(self, state, planned, random):
-        brood = Brood.even(state, 3)
+        brood = Brood.even(state, 4)
         return brood.replace(parent=state.random_member(brood.group, random), lane=1) if state.step % 2 else planned
 
     def breed(self, state, brood, random):
@@ -71,9 +71,9 @@ def test_no_other_slot_alters_the_rows_of_a_lane(population):
     batches = []
     tasks = [Task(lambda x: batches.append(x) or x.sum(1), [0] * 3, [3] * 3) for _ in range(2)]
     built = algorithm("mo_mfea", population=population, variation=TakesOddSteps(), mutation=Counts())
-    search = solve(built, tasks, runs=1, budget=10 + 4 * 13)
+    search = solve(built, tasks, runs=1, budget=10 + 4 * 14)
     from_lane = [x for x in batches if np.allclose(x, 1)]
-    assert [len(x) for x in from_lane[:6]] == [3] * 6
+    assert [len(x) for x in from_lane[:6]] == [4] * 6
     assert search.algorithm.mutation.shown[1:7:2] == [0] * 3
     assert search.algorithm.mutation.shown[::2] == search.algorithm.mutation.applied
 

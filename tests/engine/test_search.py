@@ -129,15 +129,6 @@ def test_a_bad_warm_start_is_refused(initial, message):
         start("nsga2", [bowl(2)], initial=initial)
 
 
-def test_an_operator_that_returns_a_wrong_shape_is_named():
-    class Short(Operator):
-        def breed(self, state, brood, random):
-            return brood.parent_genes(state)[1:]
-
-    with pytest.raises(ValueError, match=r"Short returned shape \(19, 2\), not a tensor of shape \(20, 2\)"):
-        solve(algorithm("nsga2", variation=Short()), [bowl(2)])
-
-
 def test_a_source_that_drops_every_child_is_named_and_does_not_loop_for_ever():
     class Barren(Source):
         def choose(self, state, brood, random):

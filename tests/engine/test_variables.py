@@ -189,7 +189,7 @@ def test_an_algorithm_that_breeds_only_for_a_finished_task_is_stopped(monkeypatc
 
     monkeypatch.setattr("composer.engine.search.MOST_IDLE_STEPS", 5)
     tasks = [Task(lambda v: v["a"], variables={"a": Integer(0, 3)}), Task(digits, variables=DIGITS)]
-    with pytest.raises(ValueError, match="5 steps in a row found no new point"):
+    with pytest.raises(ValueError, match="no new point in 5 steps; they breed only for tasks"):
         solve(algorithm("ga", source=FirstOnly()), tasks, runs=1)
 
 

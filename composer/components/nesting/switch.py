@@ -38,8 +38,8 @@ class Switch(Nest, AsksForRows, Population, Source, Operator, Mutation, Selectio
     def mates(self) -> int:
         return max(part.mates for part in self.parts)
 
-    def sample(self, space: Space, random: Generator) -> GroupGenes:
-        return self.first_part(space).sample(space, random)
+    def first_genes(self, space: Space, random: Generator) -> GroupGenes:
+        return self.first_part(space).first_genes(space, random)
 
     def first_part(self, space: Space) -> Any:
         """The part that draws the first population, when there is no state to choose by."""

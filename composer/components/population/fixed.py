@@ -21,8 +21,8 @@ class Fixed(Checked, Population):
     children: Share = 1.0
     first: Literal["uniform", "latin_hypercube"] = "uniform"
 
-    def sample(self, space: Space, random: Generator) -> GroupGenes:
-        x = super().sample(space, random)
+    def first_genes(self, space: Space, random: Generator) -> GroupGenes:
+        x = super().first_genes(space, random)
         if self.first == "uniform":
             return x
         interval = shuffles(random, space.groups, space.genes, space.pop_size).mT
