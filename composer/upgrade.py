@@ -34,13 +34,17 @@ AS_STARTED = _AsStarted()
 ADDED: dict[str, Record] = {
     "Task": {"declared": {}},
     "Search": {"tried": None, "constraints": {}, "archive": None},
+    "Block": {"witness": {}},
 }
 """For each kind, the fields that earlier files lack, with the value that means what those files meant.
 
 No line is needed for a new config key, parameter or dataclass field whose own default has that meaning.
 """
 
-CONVERTED: dict[str, Callable[[Record], Record]] = {}
+CONVERTED: dict[str, Callable[[Record], Record]] = {
+    # The first format hashed the objectives' bytecode together with the components, which nothing can repeat.
+    "Manifest": lambda manifest: manifest | {"code": None} if manifest["format"] == 1 else manifest,
+}
 """For each kind, a function for changes that are more than a name or a default. It also gets up-to-date records."""
 
 MOVED: dict[str, str] = {}

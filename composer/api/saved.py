@@ -16,7 +16,7 @@ from composer.api.keys import Location
 from composer.config import SLOTS, Composed, compose, read_settings
 from composer.config.components import locate, targets
 from composer.config.folders import user_folders
-from composer.config.label import Label, describe
+from composer.config.label import Label, describe, describes
 from composer.config.yaml_text import read_yaml_text
 from composer.jobs.devices import checked_device
 from composer.jobs.errors import warn
@@ -48,7 +48,7 @@ def unpack_job(packed: dict[str, Any], config_dir: Location | None, supplied: Ma
         raise ValueError(f"load takes no {', '.join(sorted(unknown))}: the file holds every setting")
     trusted = set(_targets_in(folders))
     components = {slot: _component(slot, packed["components"][slot], supplied.get(slot), trusted) for slot in SLOTS}
-    settings = _over_defaults(read_settings(compose()), packed["settings"])
+    settings = _over_defaults(read_settings(compose(["suite=custom"])), packed["settings"])
     return plan_job(
         Composed({}, {}, folders),
         replace(settings, components=components, device=_usable(settings.device)),
@@ -76,7 +76,7 @@ def _usable(device: str) -> str:
 
 def _component(slot: str, stored: Any, supplied: Any, trusted: set[str]) -> Any:
     if isinstance(stored, str):
-        if isinstance(supplied, str | None) or describe(supplied) != stored:
+        if isinstance(supplied, str | None) or not describes(stored, supplied):
             raise ValueError(f"this Optimizer was saved with {slot}={stored}: pass load the same component as {slot}=")
         return supplied
     if not isinstance(supplied, str | None):

@@ -24,8 +24,8 @@ from composer.config import Composed, read_settings
 from composer.config.label import spell
 from composer.config.loader import quoted
 from composer.jobs import machine
-from composer.jobs.errors import explain, one_line, say, sigterm_interrupts
-from composer.jobs.naming import new_folder, slug
+from composer.jobs.errors import explain, one_line, say, sigterm_interrupts, warn
+from composer.jobs.naming import new_folder
 
 # Swept keys that the label does not show, and that the MLflow run's name therefore does.
 _NAMED = ("seed", "runs", "budget", "pop_size", "problems", "dtype", "block_size")
@@ -66,7 +66,7 @@ class SweepJob:
             raise JobFailed(which) from None
 
     def _run(self, config: DictConfig) -> float:
-        from composer.jobs.identity import digest, identity, new_manifest
+        from composer.jobs.sweep_folder import folder_in_sweep
 
         if self.shared_out and _plain_out(config) == self.shared_out:
             config.out = None
@@ -76,9 +76,7 @@ class SweepJob:
         ).expanduser()
         swept = [f"{key}={spell(getattr(job.settings, key))}" for key in self.swept]
         if not job.settings.out and str(hydra.sweep.subdir) == ".":
-            # By what the job is, not by its place in the sweep, so that a sweep may be repeated, reordered or widened.
-            name = slug(" ".join([job.settings.suite.label, job.label.full, *swept]))
-            out /= f"{name}_{digest(identity(new_manifest(job)))[:8]}"
+            out = folder_in_sweep(out, job, swept)
         return execute(job, out, in_sweep=True, progress=self.launcher == "basic", swept=swept)
 
 
@@ -127,6 +125,7 @@ def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictCo
         if failed:
             say("\n".join([f"error: {len(failed)} of the sweep's jobs failed:", *(f"  {line}" for line in failed)]))
         if any(folder.rglob("manifest.json")):
+            _warn_of_mixed_code(folder)
             show(f"Report:   {shell.python_command('-m', 'composer.report', folder, '--out', folder / 'report')}")
         elif is_new and not (folder / ".submitit").exists():
             shutil.rmtree(folder, ignore_errors=True)
@@ -158,6 +157,18 @@ def _refuse_what_fails_every_job(
 def _plain_out(config: DictConfig) -> str | None:
     """The config's `out`, unless it is an interpolation, which may differ from job to job."""
     return None if OmegaConf.is_interpolation(config, "out") or not config.get("out") else str(config.out)
+
+
+def _warn_of_mixed_code(sweep: Path) -> None:
+    from composer.results import find_folders
+    from composer.results.manifest import mixed_code
+
+    manifests = []
+    for folder in find_folders(sweep):
+        with suppress(ValueError, OSError):
+            manifests.append(folder.manifest())
+    if changes := mixed_code(manifests):
+        warn(f"{sweep} mixes jobs that were made by different code ({changes})")
 
 
 def _with_folder(overrides: list[Override], config: DictConfig) -> tuple[list[str], Path, bool]:

@@ -19,9 +19,10 @@ CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / 
 
 
 class UserFolder(FileConfigSource):
-    """Reads files as editors save them, and refuses one that has the name of ours.
+    """Reads files as editors save them. Hydra's own source misses the `# @package` line behind a byte-order mark.
 
-    Hydra's own source misses the `# @package` line behind a byte-order mark, and passes over a namesake in silence.
+    A user's file wins over one of ours with the same name, so that an option which a later release ships cannot take
+    the place of theirs. The label then has a mark.
     """
 
     @staticmethod
@@ -43,16 +44,24 @@ class UserFolder(FileConfigSource):
 
     def load_config(self, config_path: str) -> ConfigResult:
         name, path = self._normalize_file_name(config_path), self._file(config_path)
-        if (CONF / name).is_file():
-            raise ValueError(f"{path} has the name of one of composer's own configs: rename it")
         text = read_yaml_text(path)
         # Hydra stops looking for `# @package` at the first ordinary comment.
         header = self._get_header_dict("\n".join(filter(_is_package_line, map(str.strip, text.splitlines()))))
         package = header["package"] or name.rpartition("/")[0] or "_global_"
         config = user_file.parse(path, text, is_global=package == "_global_", groups=(*SLOTS, "suite"))
+        if any(str(entry).removesuffix(".yaml") in _own_names(name) for entry in config.get("defaults") or ()):
+            raise ValueError(
+                f"{path} names itself under `defaults`: to build on composer's file, give yours another name"
+            )
         if package == "suite":
             _complete_suite(config, path.stem)
         return ConfigResult(config=config, path=self.full_path(), provider=self.provider, header=header)
+
+
+def _own_names(name: str) -> tuple[str, str]:
+    """The ways in which a `defaults` list in the file `name` could name that very file."""
+    option = name.removesuffix(".yaml")
+    return option.rpartition("/")[2], f"/{option}"
 
 
 def _is_package_line(line: str) -> bool:

@@ -3,6 +3,7 @@
 import dataclasses
 import hashlib
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,6 +11,8 @@ from typing import Any
 from composer.config.loader import Composed, compose
 from composer.config.settings import SLOTS, Settings
 
+OWN_MARK = "[own]"
+"""Follows the name of an option for which the user's file stands in place of a shipped one."""
 _CONTROLS = ("transfer_enabled", "own_source")
 
 
@@ -56,14 +59,30 @@ def make_label(composed: Composed, settings: Settings) -> Label:
     for slot in changed:
         words[slot].extend(_differences(slot, nodes[slot], expected[slot]))
 
+    changes = [word for slot in SLOTS for word in words[slot]]
+    own = dict.fromkeys(name for name in reference.namesakes if name.partition("/")[0] in ("algo", *SLOTS))
+    for word in (word for name in own if name != f"algo/{algo}" for word in _words_for(name, composed)):
+        if re.split("[.=]", word)[0] not in ready:
+            changes = [each + OWN_MARK * (each == word) for each in dict.fromkeys([*changes, word])]
+
+    def marked(group: str) -> str:
+        return f"{composed.choices.get(group)}" + OWN_MARK * (f"{group}/{composed.choices.get(group)}" in own)
+
     return Label(
-        algo=algo or "custom",
-        slots={slot: ready.get(slot) or str(composed.choices.get(slot)) for slot in SLOTS},
-        changes=[word for slot in SLOTS for word in words[slot]],
+        algo=marked("algo") if algo else "custom",
+        slots={slot: ready.get(slot) or marked(slot) for slot in SLOTS},
+        changes=changes,
         controls=[
             f"{key}={spell(getattr(settings, key))}" for key in _CONTROLS if getattr(settings, key) != preset.raw[key]
         ],
     )
+
+
+def _words_for(file: str, composed: Composed) -> list[str]:
+    """How a label names a file such as `source/rmp`: by the keys that chose it, or else, if included, as it is."""
+    group, _, option = file.partition("/")
+    chosen = [key for key, choice in composed.choices.items() if (key.partition("@")[0], choice) == (group, option)]
+    return [f"{key.rpartition('@')[2]}={option}" for key in chosen] or [file]
 
 
 def _in_place_of(composed: Composed, other: Composed) -> dict[str, Any]:
@@ -113,3 +132,27 @@ def describe(value: Any) -> str:
     else:
         names = [name for name in getattr(value, "__dict__", {}) if not name.startswith("_")]
     return f"{type(value).__name__}({','.join(f'{name}={describe(getattr(value, name))}' for name in names)})"
+
+
+def describes(text: str, value: Any) -> bool:
+    """Whether `describe` gave `text` for this value, maybe before its class gained parameters left at their default."""
+    return re.fullmatch(_pattern(value), text) is not None
+
+
+def _pattern(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return rf"\[{','.join(map(_pattern, value))}\]"
+    if isinstance(value, dict):
+        return r"\{" + ",".join(f"{re.escape(str(key))}:{_pattern(item)}" for key, item in value.items()) + r"\}"
+    if not dataclasses.is_dataclass(value) or isinstance(value, type):
+        return re.escape(describe(value))
+    parts = []
+    for field in filter(lambda field: field.init, dataclasses.fields(value)):
+        item = getattr(value, field.name)
+        is_default = field.default is not dataclasses.MISSING and describe(item) == describe(field.default)
+        parts.append(rf"(?:{field.name}={_pattern(item)}(?:,|(?=\))))" + "?" * is_default)
+    return rf"{re.escape(type(value).__name__)}\({''.join(parts)}\)"
+
+
+def unmarked(label: str) -> str:
+    return label.replace(OWN_MARK, "")

@@ -4,7 +4,7 @@ import copy
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -32,6 +32,8 @@ class Composed:
     """With its interpolations still in place."""
     choices: dict[str, str | None]
     folders: tuple[str, ...] = ()
+    namesakes: tuple[str, ...] = ()
+    """The user's files that `compose` read in place of ours of the same name, such as `source/rmp`."""
 
     @classmethod
     def from_hydra(cls, config: DictConfig, hydra: Any, folders: tuple[str, ...]) -> "Composed":
@@ -84,9 +86,15 @@ def search_path(folders: Sequence[str]) -> ConfigSearchPathImpl:
 class _Loader(ConfigLoaderImpl):
     """Hydra would hold our `config.yaml` to a schema that the caller's own app has stored under the name `config`."""
 
+    namesakes: tuple[str, ...] = ()
+
     def _load_single_config(self, default: Any, repo: Any) -> Any:
-        if not default.config_path.startswith("hydra/"):
-            repo.load_config(config_path=default.config_path).is_schema_source = True
+        name = default.config_path.removesuffix(".yaml")
+        if not name.startswith("hydra/"):
+            loaded = repo.load_config(config_path=default.config_path)
+            loaded.is_schema_source = True
+            if loaded.provider == "user" and (CONF / f"{name}.yaml").is_file():
+                self.namesakes += (name,)
         return super()._load_single_config(default, repo)
 
 
@@ -111,7 +119,7 @@ def _compose(overrides: tuple[str, ...], folders: tuple[str, ...] = ()) -> Compo
     with plain_errors(), _version_base():
         loader = _Loader(search_path(folders))
         config = loader.load_configuration("config", list(overrides), RunMode.RUN, from_shell=False)
-    return Composed.from_hydra(config, config.hydra, folders)
+    return replace(Composed.from_hydra(config, config.hydra, folders), namesakes=loader.namesakes)
 
 
 _compose_ours = lru_cache(maxsize=256)(_compose)

@@ -15,7 +15,8 @@ REFERENCE_MARGIN = 0.1
 
 
 def assemble(work: Work, label: str, blocks: Sequence[BlockOutput]) -> Result:
-    arrays = {name: _join([block.arrays[name] for block in blocks]) for name in blocks[0].arrays}
+    names = [name for name in blocks[0].arrays if not name.startswith("witness.")]
+    arrays = {name: _join([block.arrays[name] for block in blocks]) for name in names}
     infos = []
     for index, (task, plan) in enumerate(zip(work.problem.tasks, work.scoring, strict=True)):
         front = task.front

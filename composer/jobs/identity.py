@@ -1,27 +1,19 @@
 """What makes two jobs the same job, and the manifest that records it."""
 
-import dis
 import hashlib
 import inspect
 import json
-import platform
 import re
-from collections.abc import Iterator
-from contextlib import suppress
-from functools import partial
-from importlib import metadata
-from pathlib import Path
-from types import CodeType, FunctionType
 from typing import Any
 
-import numpy as np
-
-from composer.config.components import locate, targets
-from composer.config.label import describe
+from composer.config.components import locate
+from composer.config.label import describes, unmarked
+from composer.config.typed import typed
+from composer.jobs.code import library_versions, own_components_hash, source_hashes
 from composer.jobs.plan import Job, Work
+from composer.problems.declarations import declarations
 from composer.results import Manifest, ProblemPlan
-
-_LIBRARIES = ("emt-composer", "torch", "numpy", "moocore", "hydra-core")
+from composer.upgrade import upgrade
 
 
 def new_manifest(job: Job) -> Manifest:
@@ -50,22 +42,55 @@ def new_manifest(job: Job) -> Manifest:
         declare_ideal=suite.declare_ideal,
         rescale=suite.rescale,
         reference_point=suite.reference_point,
-        config=json.loads(json.dumps(config, default=str)),
-        code=digest(list(_users_code(job))),
-        versions=_versions(),
+        config=_as_json(config),
+        code=own_components_hash(job),
+        sources=source_hashes(job),
+        versions=library_versions(),
     )
 
 
+def difference(found: Manifest, wanted: Manifest, job: Job) -> str | None:
+    """Return the first setting that makes a folder's job another than `job`, whose manifest is `wanted`, or None.
+
+    The device is no such setting, and neither is a block size that both left to the machine.
+    """
+    label, slots = found.label, []
+    for slot, node in job.settings.components.items():
+        stored = found.config.get(slot)
+        if isinstance(node, dict):
+            slots += [slot] * (not _same_node(slot, typed(stored), wanted.config[slot]))
+        elif isinstance(stored, str) and describes(stored, node):
+            label = label.replace(f"{slot}={stored}", f"{slot}={wanted.slots[slot]}")
+        else:
+            slots.append(slot)
+    if not _same_label(label, wanted.label):
+        return f"algorithm: {found.label} there, {wanted.label} here"
+
+    theirs, by_machine = _protocol(found), found.config.get("block_size") is None and job.settings.block_size is None
+    # The first release, which recorded no sources, called a user's suite by the one that it builds on.
+    if not found.sources and found.suite == job.settings.suite.base:
+        theirs["suite"] = wanted.suite + found.suite_label.removeprefix(found.suite)
+    for key, ours in _protocol(wanted).items():
+        if theirs.get(key) != ours and not (by_machine and key.startswith("block_size")):
+            return f"other {key}" if key.startswith("tasks") else f"{key}: {theirs.get(key)} there, {ours} here"
+    return f"other {slots[0]}" if slots else None
+
+
 def identity(manifest: Manifest) -> dict[str, Any]:
-    """Everything but the user's code on which the numbers depend, by the name that an error gives it."""
-    facts: dict[str, Any] = {"algorithm": manifest.label, "suite": manifest.suite_label}
-    facts |= {"problems": sorted(manifest.problems), "runs": manifest.runs, "seed": manifest.seed}
+    """Return facts that differ between any two jobs which need separate folders in a sweep."""
+    algorithm = {"algorithm": manifest.label} | {slot: manifest.config.get(slot) for slot in manifest.slots}
+    return _protocol(manifest) | algorithm | {"device": str(manifest.config.get("device")).partition(":")[0]}
+
+
+def _protocol(manifest: Manifest) -> dict[str, Any]:
+    """The settings besides the components on which the numbers depend, by the name that an error gives them."""
+    facts: dict[str, Any] = {"suite": manifest.suite_label, "problems": sorted(manifest.problems)}
+    facts |= {"runs": manifest.runs, "seed": manifest.seed}
     for key in ("budget", "pop_size", "block_size", "fingerprint"):
         what = "tasks or warm start" if key == "fingerprint" else key
         facts |= {f"{what} of {name}": getattr(plan, key) for name, plan in manifest.problems.items()}
     facts |= {key: getattr(manifest, key) for key in ("metrics", "reference_point", "transfer_enabled", "own_source")}
-    facts |= {key: manifest.config.get(key) for key in (*manifest.slots, "history_points", "dtype")}
-    return facts | {"device": str(manifest.config.get("device")).partition(":")[0]}
+    return facts | {key: manifest.config.get(key) for key in ("history_points", "dtype")}
 
 
 def digest(value: Any) -> str:
@@ -77,10 +102,10 @@ def without_password(text: str) -> str:
 
 
 def _problem_plan(work: Work) -> ProblemPlan:
-    tasks = [
-        [task.lower.tolist(), task.upper.tolist(), task.n_obj, None if task.ideal is None else task.ideal.tolist()]
-        for task in work.problem.tasks
-    ]
+    tasks = []
+    for task in work.problem.tasks:
+        ideal = None if task.ideal is None else task.ideal.tolist()
+        tasks.append([task.lower.tolist(), task.upper.tolist(), task.n_obj, ideal, *declarations(task).items()])
     initial = [None if points is None else points.tolist() for points in work.initial or ()]
     return ProblemPlan(
         tasks=len(tasks),
@@ -91,63 +116,27 @@ def _problem_plan(work: Work) -> ProblemPlan:
     )
 
 
-def _versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
-    for name in _LIBRARIES:
-        with suppress(metadata.PackageNotFoundError):
-            versions[name] = metadata.version(name)
-    return versions
+def _same_label(stored: str, wanted: str) -> bool:
+    """A label gains marked words when a later release ships an option under the name of one of the user's."""
+    words = wanted.split()
+    marked = {unmarked(word) for word in words if unmarked(word) != word}
+    return set(unmarked(stored).split()) - marked == set(map(unmarked, words)) - marked
 
 
-def _users_code(job: Job) -> Iterator[str]:
-    """The text of the user's own components and objectives, as far as it can be seen."""
-    for slot, node in job.settings.components.items():
-        for kind in [locate(slot, name) for name in targets(node)] if isinstance(node, dict) else [type(node)]:
-            if not _is_ours(kind):
-                with suppress(OSError, TypeError):
-                    yield inspect.getsource(kind)
-    if where := job.settings.suite.tasks:
-        for file in (where.strip().rpartition(":")[0], where.strip()):
-            with suppress(OSError):
-                yield repr(Path(file).expanduser().read_bytes().splitlines())
-        return
-    for work in job.works:
-        for task in work.problem.tasks:
-            task = getattr(task, "original", task)
-            for function in (getattr(task, "problem", task.fn), task.constraints):
-                yield from _contents(function, set())
+def _same_node(slot: str, stored: Any, wanted: Any) -> bool:
+    """Whether two nodes of a config build the same component. A parameter that one leaves out has its default."""
+    if isinstance(stored, list) and isinstance(wanted, list):
+        return len(stored) == len(wanted) and all(_same_node(slot, *pair) for pair in zip(stored, wanted, strict=True))
+    if not (isinstance(stored, dict) and isinstance(wanted, dict)):
+        return bool(stored == wanted)
+    stored, wanted = upgrade(stored), upgrade(wanted)
+    if "_target_" in wanted and stored.keys() != wanted.keys():
+        # Only the class of the present job is imported, never one on a stored file's word.
+        parameters = inspect.signature(locate(slot, wanted["_target_"])).parameters.values()
+        defaults = _as_json({each.name: each.default for each in parameters if each.default is not each.empty})
+        stored, wanted = defaults | stored, defaults | wanted
+    return stored.keys() == wanted.keys() and all(_same_node(slot, stored[key], wanted[key]) for key in wanted)
 
 
-def _is_ours(value: Any) -> bool:
-    return str(getattr(value, "__module__", "")).startswith("composer.")
-
-
-def _contents(value: Any, seen: set[int]) -> Iterator[str]:
-    """A function's code and the constants that it reads. Containers are passed over: they may be logs of calls."""
-    if isinstance(value, bool | int | float | str | np.ndarray | np.generic):
-        yield describe(value)
-    elif id(value) in seen or _is_ours(value):
-        return
-    elif isinstance(value, tuple | partial):
-        parts = value if isinstance(value, tuple) else (value.func, *value.args, *value.keywords.values())
-        for part in parts:
-            yield from _contents(part, seen)
-    elif isinstance(value, CodeType):
-        yield value.co_code.hex() + " ".join(value.co_names)
-        yield from _contents(value.co_consts, seen)
-    elif isinstance(value, FunctionType):
-        seen.add(id(value))
-        code = value.__code__
-        read = {name: value.__globals__[name] for name in code.co_names if name in value.__globals__}
-        with suppress(ValueError):  # a cell that is still empty
-            read |= {
-                name: cell.cell_contents for name, cell in zip(code.co_freevars, value.__closure__ or (), strict=True)
-            }
-        written = {step.argval for step in dis.get_instructions(code) if step.opname.startswith("STORE_")}
-        foreign = {
-            name for name, item in read.items() if getattr(item, "__module__", None) not in (None, value.__module__)
-        }
-        constants = tuple(item for name, item in read.items() if name not in written | foreign)
-        yield from _contents((code, value.__defaults__, constants), seen)
-    elif value is not None:
-        yield type(getattr(value, "__self__", value)).__qualname__
+def _as_json(value: Any) -> Any:
+    return json.loads(json.dumps(value, default=str))

@@ -13,6 +13,7 @@ from composer.jobs.evaluation import Evaluator, open_evaluator
 from composer.jobs.identity import new_manifest
 from composer.jobs.plan import Job, Work
 from composer.jobs.progress import Progress, Unit
+from composer.jobs.resume import carry_on
 from composer.jobs.scoring import summary
 from composer.jobs.store import Store
 from composer.jobs.tracking import Tracker
@@ -36,6 +37,8 @@ def run_job(
         open_evaluator(job) as evaluator,
         store.claim(wanted, wait=wait) if store else nullcontext(wanted) as manifest,
     ):
+        if store and manifest is not wanted:
+            job = carry_on(job, store, manifest, wanted, evaluator)
         run = _Run(job, store, manifest, genes, evaluator)
         tracker = Tracker(job.settings.tracking, manifest, store, run_name)
         try:
@@ -139,7 +142,8 @@ class _Run:
             result = assemble(work, self.manifest.label, blocks)
         if self.store:
             with self.manifest.timing("saving"):
-                self.store.write_result(result)
+                witness = {name: array for name, array in blocks[0].arrays.items() if name.startswith("witness.")}
+                self.store.write_result(result, witness)
                 self.save_manifest()
                 self.store.drop_blocks(result.problem)
         self.finished[result.problem] = result if self.genes else replace(result, x=result.x[..., :0].copy())

@@ -1,5 +1,6 @@
 """A result folder while a job works in it: the claim, finished blocks, and checkpoints."""
 
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +10,6 @@ from filelock import FileLock, Timeout
 
 from composer.jobs.block import BlockOutput
 from composer.jobs.errors import warn
-from composer.jobs.identity import identity
 from composer.results import Folder, Manifest
 from composer.results.files import PARTIAL_SUFFIX, read_archive, write_archive
 
@@ -19,6 +19,11 @@ LOCK_SECONDS = 1.0
 
 class Store(Folder):
     """Adds `unfinished/NAME/` to a folder, with `1.npz` for a finished block and `2.pt` for one under way."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        super().__init__(Path(path).absolute())  # An objective may change the working directory.
+        self.name = str(path)
+        """The path as it was given, for messages."""
 
     def _unfinished(self, problem: str) -> Path:
         return self.path / "unfinished" / self.result_path(problem).name.replace(".npz", ".blocks")
@@ -42,7 +47,7 @@ class Store(Folder):
 
     @contextmanager
     def claim(self, wanted: Manifest, *, wait: bool = False) -> Iterator[Manifest]:
-        """Lock the folder, and give the manifest to go on with: the folder's own if it holds the same job."""
+        """Lock the folder, and give the manifest to go on with: the folder's own if it has one."""
         lock = FileLock(self.path / ".lock")
         try:
             self.path.mkdir(parents=True, exist_ok=True)
@@ -50,15 +55,15 @@ class Store(Folder):
         except Timeout:
             if not wait:
                 raise ValueError(
-                    f"another process is working in {self.path}: wait for it, or choose another out"
+                    f"another process is working in {self.name}: wait for it, or choose another out"
                 ) from None
-            warn(f"waiting for another process that is working in {self.path}")
+            warn(f"waiting for another process that is working in {self.name}")
             lock.acquire()
         except OSError as error:
             reason = "it is a file" if self.path.is_file() else error.strerror
-            raise ValueError(f"out={self.path} cannot be written: {reason}") from None
+            raise ValueError(f"out={self.name} cannot be written: {reason}") from None
         try:
-            manifest = self._same_job(wanted) if self.manifest_path.exists() else self._first_job(wanted)
+            manifest = self.manifest() if self.manifest_path.exists() else self._first_job(wanted)
             for pattern in ("", "problems/", "plots/"):
                 for leftover in self.path.glob(f"{pattern}.*{PARTIAL_SUFFIX}"):
                     leftover.unlink()
@@ -69,23 +74,5 @@ class Store(Folder):
     def _first_job(self, wanted: Manifest) -> Manifest:
         for name in ("scores.csv", "problems", "unfinished", "plots"):
             if (self.path / name).exists():
-                raise ValueError(f"{self.path} holds {name}, which this job would overwrite: choose another out")
+                raise ValueError(f"{self.name} holds {name}, which this job would overwrite: choose another out")
         return wanted
-
-    def _same_job(self, wanted: Manifest) -> Manifest:
-        found = self.manifest()
-        theirs = identity(found)
-        for key, ours in identity(wanted).items():
-            if theirs.get(key) != ours:
-                plain = not isinstance(ours, dict) and not key.startswith("tasks")
-                detail = f"{key}: {theirs.get(key)} there, {ours} here" if plain else f"other {key}"
-                raise ValueError(f"{self.path} holds a different job ({detail}): choose another out")
-        if found.code != wanted.code:
-            # Mending the function that raised must not cost the work that was done before it did.
-            if found.status != "failed":
-                raise ValueError(f"{self.path} holds a different job (your code has changed since): choose another out")
-            warn(f"your code has changed since the job in {self.path} failed; what was finished then is kept")
-            found.code = wanted.code
-        if found.versions != wanted.versions and not found.finished:
-            warn(f"the job in {self.path} began under other library versions, so it may not equal an unbroken one")
-        return found

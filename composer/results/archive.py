@@ -1,5 +1,6 @@
 """A `Result` as one `.npz` file, and its solutions as a table beside it if their variables have names."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,10 @@ from composer.results.files import atomic, read_archive, write_archive
 from composer.results.result import History, Result, TaskInfo, Transfers
 
 
-def write_result(path: Path, result: Result) -> None:
+def write_result(path: Path, result: Result, beside: Mapping[str, np.ndarray] | None = None) -> None:
+    """Write a result, and `beside` it any arrays that are no part of it, which `read_result` passes over."""
     arrays = {
+        **(beside or {}),
         "x": result.x,
         "f": result.f,
         "violation": result.violation,

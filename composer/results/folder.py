@@ -3,7 +3,7 @@
 import csv
 import io
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -72,8 +72,8 @@ class Folder:
     def write_manifest(self, manifest: Manifest) -> None:
         manifest.write(self.manifest_path)
 
-    def write_result(self, result: Result) -> None:
-        write_result(self.result_path(result.problem), result)
+    def write_result(self, result: Result, beside: Mapping[str, np.ndarray] | None = None) -> None:
+        write_result(self.result_path(result.problem), result, beside)
 
     def write_scores(self, suite_label: str, results: Iterable[Result]) -> None:
         """Write a row per problem, task, metric and run; none where a metric does not apply to a task."""

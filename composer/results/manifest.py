@@ -2,9 +2,10 @@
 
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields
+from itertools import combinations
 from pathlib import Path
 from typing import Any, Literal
 
@@ -58,8 +59,12 @@ class Manifest:
     rescale: bool = False
     reference_point: float | list[float] | None = None
     config: dict[str, Any] = field(default_factory=dict)
-    code: str = ""
-    """A hash of the user's own objectives and components."""
+    code: str | None = None
+    """A hash of the classes of the user's own components; None in a folder that did not record it."""
+    sources: dict[str, str] = field(default_factory=dict)
+    """A hash for each part of composer, and each file of the user's, with which the job began."""
+    notes: list[str] = field(default_factory=list)
+    """What sets the job apart from an unbroken one, each as the rest of a sentence that begins "The job"."""
     versions: dict[str, str] = field(default_factory=dict)
     summary: float | None = None
     """One figure to sort jobs by; lower is better."""
@@ -71,6 +76,20 @@ class Manifest:
     @property
     def finished(self) -> bool:
         return self.status == "finished"
+
+    def other_code(self, other: "Manifest") -> list[str]:
+        """Return the ways in which the code that made this job differs from the code of `other`, where both use it."""
+        edited = [name for name, value in self.sources.items() if other.sources.get(name, value) != value]
+        changes = [f"your code has changed in {name}" for name in edited if not name.startswith("composer/")]
+        if ours := [name for name in edited if name.startswith("composer/")]:
+            changes.append(f"{', '.join(ours)} differ{'s' * (len(ours) == 1)}")
+        if bool(self.sources) != bool(other.sources):
+            changes.append(f"{'a later' if self.sources else 'an earlier'} release of composer")
+        return changes + [
+            f"{name} {version} against {other.versions[name]}"
+            for name, version in self.versions.items()
+            if other.versions.get(name, version) != version
+        ]
 
     def add_seconds(self, key: str, seconds: float) -> None:
         self.seconds[key] = round(self.seconds.get(key, 0.0) + seconds, 4)
@@ -101,3 +120,12 @@ class Manifest:
             return cls(**{each.name: content[each.name] for each in fields(cls) if each.name in content})
         except (KeyError, TypeError, AttributeError) as error:
             raise ValueError(f"{path} is damaged, or was not written by composer: {error}") from error
+
+
+def mixed_code(manifests: Iterable[Manifest]) -> str | None:
+    """Name two jobs that different code made, with what differs, or return None if the same code made them all."""
+    by_code = {json.dumps([each.sources, each.versions], sort_keys=True): each for each in manifests}
+    for one, other in combinations(by_code.values(), 2):
+        if changes := one.other_code(other):
+            return f"{one.label} beside {other.label}: {'; '.join(changes)}"
+    return None

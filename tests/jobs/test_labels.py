@@ -55,3 +55,29 @@ def test_no_preset_holds_a_parameter_that_would_linger_after_a_swap():
 def test_an_algorithm_is_composed_from_a_name_and_overrides():
     first, second = (compose_algorithm("mo_mfea", ["source.rate=0.7"]) for _ in range(2))
     assert first.source.rate == 0.7 and first.source is not second.source
+
+
+@pytest.mark.parametrize(
+    ("file", "overrides", "label"),
+    [
+        ("algo/nsga2", "algo=nsga2", "nsga2[own]"),
+        ("algo/mmtea_dts", "algo=mmtea_dts_a3", "mmtea_dts_a3 algo/mmtea_dts[own]"),
+        ("source/rmp", "algo=nsga2 source=rmp source.rate=0.5", "nsga2 source=rmp[own] source.rate=0.5"),
+        ("source/rmp", "algo=emt_pd", "emt_pd source.usual=rmp[own]"),
+        ("source/rmp", "algo=mo_mfea source=none", "mo_mfea source=none"),
+        ("source/rmp", "algo=nsga2", "nsga2"),
+    ],
+)
+def test_a_users_file_in_place_of_ours_is_marked_wherever_it_is_used(tmp_path, file, overrides, label):
+    path = tmp_path / f"{file}.yaml"
+    path.parent.mkdir()
+    path.write_text((CONF / f"{file}.yaml").read_text())
+    composed = compose(overrides.split(), (str(tmp_path),))
+    assert make_label(composed, read_settings(composed)).full == label
+
+
+def test_a_users_file_cannot_build_on_the_one_that_it_hides(tmp_path):
+    (tmp_path / "source").mkdir()
+    (tmp_path / "source/rmp.yaml").write_text("defaults: [rmp, _self_]\nrate: 0.5\n")
+    with pytest.raises(ValueError, match="names itself under `defaults`"):
+        compose(["source=rmp"], (str(tmp_path),))

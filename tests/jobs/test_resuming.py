@@ -22,6 +22,7 @@ from tests.jobs.support import (
 )
 
 JOB = [*CUSTOM, "tracking.enabled=false", "checkpoint_seconds=0", "out=job"]
+WITNESSES = 2 * 2 * 2  # two stored points of each task of both problems are evaluated again
 
 pytestmark = pytest.mark.usefixtures("task_file")
 
@@ -61,7 +62,7 @@ def test_a_stopped_job_leaves_no_worker_and_carries_on_to_the_same_numbers(
     assert Folder(tmp_path / "job").manifest().status == status
     paid = sum(int(rows) for _, rows, *_ in calls(tmp_path / "calls"))
     # Each process repeats at most the step that it was in: 2 runs of 2 tasks of 10 members.
-    assert 0 <= paid + carry_on() - CUSTOM_EVALUATIONS <= workers * 40
+    assert 0 <= paid + carry_on() - CUSTOM_EVALUATIONS <= workers * 40 + WITNESSES
 
 
 def test_two_interruptions_change_nothing(tmp_path, carry_on):
@@ -119,7 +120,7 @@ def test_a_failed_job_says_how_to_carry_on_and_takes_the_mended_file(cli, tmp_pa
 
 def test_a_finished_job_is_not_run_again(cli, carry_on):
     cli(*JOB, "workers=2")
-    assert carry_on() == 0
+    assert carry_on() == WITNESSES
 
 
 def test_a_damaged_piece_is_run_again(cli, tmp_path, monkeypatch, carry_on):

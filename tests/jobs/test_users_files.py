@@ -76,10 +76,11 @@ def test_a_preset_without_its_package_line_is_told_so(cli, tmp_path, content):
 
 
 @pytest.mark.parametrize("way", ["--config-dir conf", "hydra.searchpath=[file://conf]"])
-def test_a_file_with_the_name_of_ours_is_refused(cli, tmp_path, way):
-    write(tmp_path / "conf/source/rmp.yaml", "_target_: mine.Mine\n")
-    code, _, err = cli(*way.split(), "algo=mo_mfea")
-    assert code == 1 and "rmp.yaml has the name of one of composer's own configs" in err
+def test_a_file_with_the_name_of_ours_wins_and_marks_the_label(cli, tmp_path, way):
+    write(tmp_path / "conf/source/rmp.yaml", "_target_: composer.components.source.everyone.Everyone\n")
+    assert cli(*ONE, *way.split(), "algo=mo_mfea", "out=job")[0] == 0
+    manifest = Folder("job").manifest()
+    assert manifest.label == "mo_mfea source=rmp[own]" and manifest.config["source"]["_target_"].endswith("Everyone")
 
 
 def test_a_users_main_config_is_read_under_its_own_name_and_never_passed_over_in_silence(cli, tmp_path):
