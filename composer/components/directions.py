@@ -6,7 +6,7 @@ import torch
 from torch import Generator, Tensor
 
 from composer.components.parameters import Checked, Count, Rate
-from composer.engine import Brood, HasTraits, State
+from composer.engine import Brood, HasTraits, Sizes, State
 from composer.kernels.indexing import indices
 from composer.kernels.shapes import Genes
 
@@ -22,6 +22,10 @@ class Directions(Checked, HasTraits):
 
     memory: Rate = 0.4
     steps: Count = 5
+
+    def bytes_needed(self, sizes: Sizes) -> int:
+        """The old and the new directions, and the genes as the generation found them."""
+        return 8 * 3 * sizes.groups * sizes.pop_size * sizes.genes
 
     def of(self, state: State) -> Genes:
         """The direction of each member."""

@@ -76,16 +76,21 @@ def distinct_by_rank(
     In the first `ranked` draws a rank is as likely as the number of ranks behind it, so the worst is never drawn. The
     other draws are uniform. Where too few ranks are left, some repeat.
     """
-    size, draws = size.unsqueeze(1), uniform(random, count, len(size), 1)
+    return decode_by_rank(uniform(random, len(size), count, dtype=torch.float32), size, skipped, ranked)
+
+
+@has_loop
+def decode_by_rank(draws: Tensor, size: RowIndex, skipped: RowIndex, ranked: int) -> Int[Tensor, "rows count"]:
+    """Read each draw as a lottery: every rank holds a run of tickets, and the runs already taken are stepped over."""
+    size = size.unsqueeze(1)
     behind = size - 1 - skipped.unsqueeze(1)  # ranks counted from the worst; `size` stands for none
-    for turn in range(count):
-        # A lottery: each rank holds a run of tickets, and the runs of those already taken are stepped over.
+    for turn, draw in enumerate(draws.double().split(1, 1)):
         taken = behind.sort().values
         if turn < ranked:
             total, first, held = size * (size - 1) // 2, taken * (taken - 1) // 2, taken * (taken < size)
         else:
             total, first, held = size, taken, (taken < size).long()
-        ticket = (draws[turn] * (total - held.sum(1, keepdim=True)).clamp_(min=0)).long()
+        ticket = (draw * (total - held.sum(1, keepdim=True)).clamp_(min=0)).long()
         for start, length in zip(first.split(1, 1), held.split(1, 1), strict=True):
             ticket += length * (ticket >= start)
         holder = (0.5 + (0.25 + 2 * ticket.double()).sqrt()).long() if turn < ranked else ticket

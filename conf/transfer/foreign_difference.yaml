@@ -23,3 +23,4 @@ kind:
   redraw: 0.1
   wraps: true
 memory: 0.5
+ranked: true

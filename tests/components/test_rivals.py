@@ -362,15 +362,14 @@ def test_rates_and_credits_follow_the_fate_of_borrowed_steps():
     assert not source.choose(replace(state, transfer_enabled=False), brood, random).transfers.any()
     rates, credit, borrowed, expected = [0.2] * 40, np.ones((40, 2), int), 0, 0
     for step in range(60):
-        lenders = (source.lender_group * 20 + source.lender_place).view(40, 2).clone()
+        lenders = source.lender.clone()
         chosen = source.choose(state, brood, random)
-        now = (source.lender_group * 20 + source.lender_place).view(40, 2)
+        now = source.lender
         assert step == 0 or (now == lenders)[credit > 0].all()
         credit[credit == 0] = 1
         borrowed, expected = borrowed + chosen.transfers.sum(), expected + sum(rates)
         survives = points(40, seed=step) < np.linspace(0, 1, 40)
-        for place in np.flatnonzero(chosen.transfers):
-            lender = source.entry[place] % 2
+        for place, lender in zip(np.flatnonzero(chosen.transfers), source.entry % 2, strict=True):
             assert chosen.mates[place] == now[place, lender]
             rates[place] = min(0.5, 1.1 * rates[place]) if survives[place] else 0.9 * rates[place] + 0.01
             credit[place, lender] += 1 if survives[place] else -1

@@ -6,11 +6,11 @@ from torch import Generator, Tensor
 
 from composer.components.directions import Directions
 from composer.components.parameters import Checked, Count, Rate, Share, share_of
-from composer.engine import Brood, Outcome, Source, State
+from composer.engine import Brood, Outcome, Sizes, Source, State
+from composer.kernels.alignment import most_aligned
 from composer.kernels.indexing import count_by, lookup, sum_by, true_indices
-from composer.kernels.routes import in_chunks
 from composer.kernels.sampling import below, chance
-from composer.kernels.shapes import RowIndex, RowMask
+from composer.kernels.shapes import RowIndex
 
 
 @dataclass(kw_only=True)
@@ -34,61 +34,63 @@ class SimilarDirections(Checked, Source):
     candidates: Count = 10
     directions: InstanceOf[Directions] = field(default_factory=Directions)
 
+    def bytes_needed(self, sizes: Sizes) -> int:
+        """The two tables, and the candidates for all of their entries when they are first filled."""
+        entries = sizes.groups * sizes.pop_size * share_of(self.lenders, sizes.pop_size, least=1)
+        return 8 * entries * (8 + 4 * self.candidates)
+
     def start(self, state: State, random: Generator) -> None:
         self.rates = state.members.new_full((len(state.members),), self.rate)
-        # By group, place and number of the lender. They keep this shape when the population shrinks.
-        shape = state.space.groups, state.places, share_of(self.lenders, state.places, least=1)
-        self.lender_group, self.lender_place, self.credit = (state.size.new_zeros(shape) for _ in range(3))
-        self.entry = state.space.group[:0]
+        # Two tables by place and lender. Both count places as in the first population, however it shrinks.
+        shape = state.space.groups * state.space.pop_size, share_of(self.lenders, state.space.pop_size, least=1)
+        self.lender, self.credit = state.size.new_zeros(shape), state.size.new_zeros(shape)
+        # The rows that borrow in this step, and the flat position of each one's lender in the tables.
+        self.rows = self.entry = state.space.group[:0]
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
-        """`entry` notes for each row the flat position of its lender in the tables, or -1."""
-        self.entry = torch.full_like(brood.group, -1)
         if state.progress <= self.warm_up or not state.transfer_enabled:
             return brood
         self._replace_lenders(state, true_indices(self.credit <= 0), random)
+        borrows = chance(lookup(self.rates, brood.parent), random, len(brood))
+        self.rows = true_indices(borrows)
 
-        _, places, lenders = self.credit.shape
-        entry = (brood.group * places + brood.parent % state.places) * lenders + below(lenders, random, len(brood))
-        borrows = chance(self.rates[brood.parent], random, len(brood))
-        self.entry = entry.where(borrows, -1)
-        source = self.lender_group.take(entry).where(borrows, brood.group)
-        lender = state.member(source, self.lender_place.take(entry) % state.size_of(source))
-        return brood.replace(source=source, mates=lender.where(borrows, -1).unsqueeze(1), transferred=borrows)
+        parent, lenders = lookup(brood.parent, self.rows), self.lender.shape[1]
+        place = parent // state.places * state.space.pop_size + parent % state.places
+        self.entry = place * lenders + below(lenders, random, len(place))
+        lender = _holder(state, self.lender.take(self.entry))
+        source = brood.group.index_copy(0, self.rows, lender // state.places)
+        mates = torch.full_like(brood.group, -1).index_copy(0, self.rows, lender)
+        return brood.replace(source=source, mates=mates.unsqueeze(1), transferred=borrows)
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
-        rows = true_indices(self.entry[: len(brood)] >= 0)
-        parent, survived = brood.parent[rows], outcome.accepted[rows]
-        self.credit.view(-1).index_add_(0, self.entry[rows], 2 * survived.long() - 1)
+        parent, survived = lookup(brood.parent, self.rows), lookup(outcome.accepted, self.rows).long()
+        self.credit.view(-1).index_add_(0, self.entry, 2 * survived - 1)
+        self.rows = self.entry = self.rows[:0]
         if state.best_first or state.places != outcome.before.places:  # members have left their places
             self.rates = outcome.carry(self._adapted(self.rates, parent, survived))
         else:  # the rate changes for whoever holds the parent's place now
             self.rates = self._adapted(outcome.carry(self.rates), parent, survived)
 
-    def _adapted(self, rates: Tensor, parent: RowIndex, survived: RowMask) -> Tensor:
-        """The rates after each member's successes, and then its failures."""
-        successes = sum_by(parent, survived.to(rates.dtype), len(rates))
-        failures = count_by(parent, len(rates)) - successes
-        grown = (rates * 1.1**successes).clamp(max=self.max_rate).where(successes > 0, rates)
-        return grown + (1 - 0.9**failures) * (self.rate / 2 - grown)
+    def _adapted(self, rates: Tensor, parent: RowIndex, survived: RowIndex) -> Tensor:
+        """The members' rates after these borrowings. Where a parent had several, its successes count first."""
+        successes = lookup(sum_by(parent, survived, len(rates)), parent).to(rates.dtype)
+        failures = lookup(count_by(parent, len(rates)), parent) - successes
+        grown = (lookup(rates, parent) * 1.1**successes).clamp(max=self.max_rate)
+        return rates.index_copy(0, parent, self.rate / 2 + 0.9**failures * (grown - self.rate / 2))
 
     def _replace_lenders(self, state: State, entries: RowIndex, random: Generator) -> None:
-        """Fill these entries of the tables, each with the candidate whose direction has the largest cosine."""
-        space, directions = state.space, self.directions.of(state)
-        _, places, lenders = self.credit.shape
-        own_group, own_place = entries // (places * lenders), entries // lenders % places
-        borrower = state.member(own_group, own_place % state.size_of(own_group))
-        group = space.first_of_run[own_group, None] + below(space.tasks, random, len(entries), self.candidates)
-        place = below(state.size[group], random, *group.shape)
-
-        def most_similar(borrower: RowIndex, candidates: Tensor) -> Tensor:
-            own, others = directions[borrower].unsqueeze(2), lookup(directions, candidates)
-            cosine = (others @ own).squeeze(2) / (others.norm(dim=2) * own.norm(dim=1))
-            # The borrower's own direction would add nothing, and a direction of no length comes last.
-            same = cosine >= 1 - 8 * torch.finfo(cosine.dtype).eps
-            return cosine.masked_fill(same, -1).nan_to_num(-2).argmax(1, keepdim=True)
-
-        best = in_chunks(most_similar, borrower, state.member(group, place), cost=self.candidates * space.genes)
-        self.lender_group.view(-1)[entries] = group.gather(1, best).squeeze(1)
-        self.lender_place.view(-1)[entries] = place.gather(1, best).squeeze(1)
+        """Put a new lender with one credit into each of these entries of the tables."""
+        place, per_run = entries // self.lender.shape[1], state.space.tasks * state.space.pop_size
+        candidates = (place - place % per_run).unsqueeze(1) + below(per_run, random, len(place), self.candidates)
+        best = most_aligned(self.directions.of(state), _holder(state, place), _holder(state, candidates))
+        self.lender.view(-1).index_copy_(0, entries, candidates.gather(1, best.unsqueeze(1)).squeeze(1))
         self.credit.view(-1).index_fill_(0, entries, 1)
+
+
+def _holder(state: State, place: Tensor) -> Tensor:
+    """The member at each place of the first population. Places that have since gone wrap round to those that exist."""
+    pop_size = state.space.pop_size
+    if state.places == pop_size and state.living is None:
+        return place
+    group = place // pop_size
+    return state.member(group, place % pop_size % state.size.take(group))

@@ -16,16 +16,19 @@ from composer.kernels.shapes import Genes, PerGene
 class ForeignDifference(Checked, Operator):
     """DE within the own task, a + F (b - c), in which the head b of the difference is a mate from the source.
 
-    The transfer of MTDE-MKTA (Li and Gong, 2025). a is drawn by rank and c uniformly; `weight` is F and `crossover` is
-    CR. Where `kind` (KP) is above 1/2, b is the mate as it is. Elsewhere it is the point that lies in the own
-    population as the mate lies in the source's, measured gene by gene in deviations from the mean. In each step the
-    means and deviations keep the share `memory` of their old values.
+    The transfer of MTDE-MKTA (Li and Gong, 2025). `weight` is F and `crossover` is CR. a is drawn by rank unless
+    `ranked` is false, and c uniformly.
+
+    Where `kind` (KP) is above 1/2, b is the mate as it is. Elsewhere it is the point that lies in the own population as
+    the mate lies in the source's, measured gene by gene in deviations from the mean. In each step the means and
+    deviations keep the share `memory` of their old values.
     """
 
     weight: NonNegative | tuple[NonNegative, NonNegative] | InstanceOf[Inherited] = 0.5
     crossover: Rate | tuple[Rate, Rate] | InstanceOf[Inherited] = 0.9
     kind: Rate | tuple[Rate, Rate] | InstanceOf[Inherited] = (0.0, 1.0)
     memory: Rate = 0.5
+    ranked: bool = True
 
     mates = 1
 
@@ -41,7 +44,8 @@ class ForeignDifference(Checked, Operator):
         matched = brood.read(self.mean, brood.group) + brood.read(self.deviation, brood.group) * standardised
         head = mate.where(torch.as_tensor(kind, device=mate.device) > 0.5, matched)
 
-        own = mates_by_rank(state, brood.group, brood.parent, 3, 2, random)  # the foreign point replaces the second
+        # The three mates of rank-DE, of which the foreign point replaces the second.
+        own = mates_by_rank(state, brood.group, brood.parent, 3, 2 if self.ranked else 0, random)
         base, tail = brood.read(state.members, own[:, 0]), brood.read(state.members, own[:, 2])
         return binomial(base + weight * (head - tail), brood.parent_genes(state), crossover, random)
 

@@ -5,7 +5,7 @@ from pydantic import Field
 from torch import Generator
 
 from composer.components.parameters import Checked, Count
-from composer.engine import Brood, Operator, Outcome, State
+from composer.engine import Brood, Operator, Outcome, Sizes, State
 from composer.kernels.indexing import indices, lookup, multiply_by_label
 from composer.kernels.regression import kernel_weights
 from composer.kernels.sampling import uniform_like
@@ -30,6 +30,10 @@ class KernelMap(Checked, Operator):
     @property
     def mates(self) -> int:
         return self.mate
+
+    def bytes_needed(self, sizes: Sizes) -> int:
+        """Sorted copies of the populations, and kernel matrices with their eigenvectors and the migrants' weights."""
+        return 8 * sizes.groups * sizes.pop_size * (4 * sizes.genes + 6 * sizes.pop_size)
 
     def start(self, state: State, random: Generator) -> None:
         self.segment, self.snapshot = 0, _best_first(state) if self.segments else None

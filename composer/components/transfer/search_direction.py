@@ -6,6 +6,7 @@ from torch import Generator
 from composer.components.directions import Directions
 from composer.components.parameters import Checked, NonNegative
 from composer.engine import Brood, Operator, State
+from composer.kernels.indexing import lookup
 from composer.kernels.sampling import uniform
 from composer.kernels.shapes import Genes
 
@@ -26,7 +27,7 @@ class SearchDirection(Checked, Operator):
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
         assert brood.mates is not None
         directions = self.directions.of(state)
-        own, lent = directions[brood.parent], directions[brood.mates[:, 0]]
+        own, lent = lookup(directions, brood.parent), lookup(directions, brood.mates[:, 0])
         length = self.reach * uniform(random, len(brood), 1, dtype=own.dtype) * own.norm(dim=1, keepdim=True)
         heading = (lent / lent.norm(dim=1, keepdim=True)).nan_to_num(0, 0, 0)
         return brood.whole().parent_genes(state) + length * heading

@@ -6,6 +6,7 @@ from torch import Generator
 from composer.components.nesting.wrapper import Wrapper
 from composer.components.parameters import Checked, Count, Rate
 from composer.engine import Brood, Operator, Outcome, State
+from composer.kernels.indexing import lookup, true_indices
 from composer.kernels.sampling import chance
 from composer.kernels.shapes import Genes
 
@@ -32,11 +33,13 @@ class LaggedMate(Checked, Wrapper, Operator):
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
         assert brood.mates is not None
-        *others, present = (brood.whole().mate_genes(state, number) for number in range(self.mates))
-        member = brood.mates[:, self.mates - 1]
-        earlier = self.earlier[member // state.places, member % state.places]
-        last = earlier.where(chance(self.rate, random, len(brood)).unsqueeze(1), present)
-        return self.inner.breed(state, brood.replace(donors=torch.stack([*others, last], 1)), random)
+        donors = state.x.new_full((len(brood), self.mates, state.space.genes), torch.nan)
+        if brood.donors is not None:  # those that the source has given
+            donors[:, : brood.donors.shape[1]] = brood.donors[:, : self.mates]
+        rows, last = true_indices(chance(self.rate, random, len(brood))), self.mates - 1
+        earlier = self.earlier[:, : state.places].flatten(0, 1)
+        donors[:, last].index_copy_(0, rows, lookup(earlier, lookup(brood.mates[:, last], rows)))
+        return self.inner.breed(state, brood.replace(donors=donors), random)
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
         super().observe(state, brood, outcome, random)

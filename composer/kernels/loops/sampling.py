@@ -40,3 +40,26 @@ def invert_cumulative(weights: ndarray, label: ndarray, draws: ndarray) -> ndarr
             length -= half
         picked[row] = first
     return picked
+
+
+@loop
+def decode_by_rank(draws: ndarray, size: ndarray, skipped: ndarray, ranked: int) -> ndarray:
+    picked = np.empty(draws.shape, np.int64)
+    taken = np.empty(draws.shape[1] + 1, np.int64)  # counted from the worst, in rising order
+    for row, members in enumerate(size):
+        taken[0], count = members - 1 - skipped[row], int(skipped[row] >= 0)
+        for turn in range(draws.shape[1]):
+            by_rank = turn < ranked
+            left = members * (members - 1) // 2 if by_rank else members
+            for at in range(count):
+                left -= taken[at] if by_rank else 1
+            ticket = int(np.float64(draws[row, turn]) * max(left, 0))
+            for at in range(count):
+                first, held = (taken[at] * (taken[at] - 1) // 2, taken[at]) if by_rank else (taken[at], 1)
+                ticket += held * (ticket >= first)
+            holder = min(int(0.5 + np.sqrt(0.25 + 2 * ticket)) if by_rank else ticket, members - 1)
+            picked[row, turn] = members - 1 - holder
+            for at in range(count):
+                taken[at], holder = min(taken[at], holder), max(taken[at], holder)
+            taken[count], count = holder, count + 1
+    return picked
