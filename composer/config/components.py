@@ -16,6 +16,7 @@ from composer.config.loader import compose, plain_errors
 from composer.config.messages import suggest
 from composer.config.settings import SLOTS, read_settings
 from composer.config.typed import literal
+from composer.signatures import signature
 from composer.upgrade import upgrade
 
 if TYPE_CHECKING:
@@ -88,7 +89,7 @@ def _build(key: str, node: Any) -> Any:
     make = locate(key, node["_target_"])
     if not callable(make):
         raise ValueError(f"{key}: {node['_target_']} is not a class")
-    arguments = _checked(key, inspect.signature(make).parameters, arguments)
+    arguments = _checked(key, signature(make).parameters, arguments)
     try:
         return make(**arguments)
     except (ValueError, TypeError) as error:

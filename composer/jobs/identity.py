@@ -1,7 +1,6 @@
 """What makes two jobs the same job, and the manifest that records it."""
 
 import hashlib
-import inspect
 import json
 import re
 from typing import Any
@@ -13,6 +12,7 @@ from composer.jobs.code import library_versions, own_components_hash, source_has
 from composer.jobs.plan import Job, Work
 from composer.problems.declarations import declarations
 from composer.results import Manifest, ProblemPlan
+from composer.signatures import signature
 from composer.upgrade import upgrade
 
 
@@ -132,7 +132,7 @@ def _same_node(slot: str, stored: Any, wanted: Any) -> bool:
     stored, wanted = upgrade(stored), upgrade(wanted)
     if "_target_" in wanted and stored.keys() != wanted.keys():
         # Only the class of the present job is imported, never one on a stored file's word.
-        parameters = inspect.signature(locate(slot, wanted["_target_"])).parameters.values()
+        parameters = signature(locate(slot, wanted["_target_"])).parameters.values()
         defaults = _as_json({each.name: each.default for each in parameters if each.default is not each.empty})
         stored, wanted = defaults | stored, defaults | wanted
     return stored.keys() == wanted.keys() and all(_same_node(slot, stored[key], wanted[key]) for key in wanted)

@@ -1,19 +1,31 @@
 """`suite=custom`: a user's tasks, from a Python file."""
 
+import atexit
 import codecs
 import hashlib
-import inspect
+import importlib.util
 import linecache
+import shutil
 import sys
+import tempfile
 import tokenize
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from composer.problems.problem import Problem
 from composer.problems.task import Task
+from composer.signatures import signature
 from composer.text import marked_encoding
+
+_STUB = """\
+import pathlib, sys
+from composer.problems.custom import _run
+del sys.modules[__name__]
+_run(pathlib.Path({path!a}), {source!a})
+"""
 
 
 def load_problems(where: str | None) -> dict[str, Problem]:
@@ -35,7 +47,7 @@ def load_problems(where: str | None) -> dict[str, Problem]:
     value = getattr(module, name)
     if callable(value):
         try:
-            inspect.signature(value).bind()
+            signature(value).bind()
         except TypeError:
             raise ValueError(f"suite.tasks: the function {name} in {path} must take no arguments") from None
         value = value()
@@ -59,9 +71,9 @@ def _holds_tasks(value: Any) -> bool:
     return isinstance(value, list | tuple) and any(isinstance(item, Task) for item in value)
 
 
-def _run(path: Path) -> ModuleType:
+def _run(path: Path, source: str | None = None) -> ModuleType:
     """Run the file as a module, once per process and content. What it raises keeps its own traceback."""
-    source = _source(path)
+    source = _source(path) if source is None else source
     # The name is the same in every process, so pickles agree, and it shadows no other module.
     name = "composer_tasks_" + hashlib.sha256(f"{path}\n{source}".encode(errors="replace")).hexdigest()[:16]
     if name in sys.modules:
@@ -71,6 +83,7 @@ def _run(path: Path) -> ModuleType:
     # Sibling imports work as in a script, also those that a function makes when it is called.
     if str(path.parent) not in sys.path:
         sys.path.insert(0, str(path.parent))
+    _make_importable(name, path, source)
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
     try:
@@ -79,6 +92,20 @@ def _run(path: Path) -> ModuleType:
         del sys.modules[name]
         raise
     return module
+
+
+def _make_importable(name: str, path: Path, source: str) -> None:
+    """Let a process pool that the file starts find the file's functions, which are pickled by the module's name.
+
+    Since Python 3.14 such a pool does not fork on any system. Its processes get `sys.path` and import afresh.
+    """
+    if importlib.util.find_spec(name):
+        return
+    with suppress(OSError):
+        folder = tempfile.mkdtemp(prefix="composer-tasks-")
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        Path(folder, f"{name}.py").write_text(_STUB.format(path=str(path), source=source), encoding="ascii")
+        sys.path.append(folder)
 
 
 def _source(path: Path) -> str:
