@@ -1,7 +1,9 @@
 """Folders of YAML files as Hydra sources: ours, and the user's."""
 
 import os
+import re
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 from hydra._internal.core_plugins.file_config_source import FileConfigSource
@@ -14,6 +16,8 @@ from composer.config.yaml_text import read_yaml_text
 
 SLOTS = ("population", "source", "transfer", "variation", "mutation", "selection")
 
+# An entry of a defaults list that puts one option inside another, as `- /source@inner: smp` does.
+_PART = re.compile(r"- +/\w+@(\w+):")
 _PACKAGE = Path(__file__).resolve().parents[1]
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
@@ -48,12 +52,15 @@ class UserFolder(FileConfigSource):
         # Hydra stops looking for `# @package` at the first ordinary comment.
         header = self._get_header_dict("\n".join(filter(_is_package_line, map(str.strip, text.splitlines()))))
         package = header["package"] or name.rpartition("/")[0] or "_global_"
-        config = user_file.parse(path, text, is_global=package == "_global_", groups=(*SLOTS, "suite"))
+        parts = {*_shipped_parts(), *_PART.findall(text)}
+        config = user_file.parse(path, text, is_global=package == "_global_", groups=(*SLOTS, "suite"), parts=parts)
         if any(str(entry).removesuffix(".yaml") in _own_names(name) for entry in config.get("defaults") or ()):
             raise ValueError(
                 f"{path} names itself under `defaults`: to build on composer's file, give yours another name"
             )
         if package == "suite":
+            if not {"defaults", "tasks", "name"} & set(config):
+                raise ValueError(f"{path} names no problems: give it `tasks: my_file.py:tasks` or `defaults: [cplx]`")
             _complete_suite(config, path.stem)
         return ConfigResult(config=config, path=self.full_path(), provider=self.provider, header=header)
 
@@ -66,6 +73,12 @@ def _own_names(name: str) -> tuple[str, str]:
 
 def _is_package_line(line: str) -> bool:
     return line.startswith("#") and line.lstrip("# ").startswith("@package ")
+
+
+@cache
+def _shipped_parts() -> frozenset[str]:
+    files = (path for slot in SLOTS for path in (CONF / slot).glob("*.yaml"))
+    return frozenset(name for path in files for name in _PART.findall(path.read_text(encoding="utf-8")))
 
 
 def is_shipped_suite(name: object) -> bool:

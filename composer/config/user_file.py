@@ -13,7 +13,7 @@ from omegaconf.errors import OmegaConfBaseException
 _SECTIONS = ("tracking", "hydra")
 
 
-def parse(path: Path, text: str, *, is_global: bool, groups: Collection[str]) -> DictConfig:
+def parse(path: Path, text: str, *, is_global: bool, groups: Collection[str], parts: Collection[str]) -> DictConfig:
     """Turn a file's text into its config.
 
     Args:
@@ -21,6 +21,7 @@ def parse(path: Path, text: str, *, is_global: bool, groups: Collection[str]) ->
         text: its content.
         is_global: whether its keys lie at the top of the job's config, as those of a preset or an experiment do.
         groups: the config groups whose option fills a section of the same name, such as `source` and `suite`.
+        parts: the keys under which one component holds another, such as `inner`.
     """
     try:
         root = yaml.compose(text, yaml.SafeLoader)
@@ -29,7 +30,7 @@ def parse(path: Path, text: str, *, is_global: bool, groups: Collection[str]) ->
         if isinstance(root, yaml.ScalarNode) and root.value:
             raise ValueError(f"{path} must hold `key: value` lines, with a space after each colon")
         if isinstance(root, yaml.MappingNode):
-            _drop_empty(root, {"defaults", *((*groups, *_SECTIONS) if is_global else ())})
+            _drop_empty(root, {"defaults", *((*groups, *_SECTIONS) if is_global else ())}, parts)
             if is_global:
                 _check_sections(path, root, groups)
                 _join_swept_lists(root)
@@ -81,13 +82,17 @@ def _is_empty(node: yaml.Node) -> bool:
     return isinstance(node, yaml.ScalarNode) and node.tag.endswith(":null") and not node.value
 
 
-def _drop_empty(root: yaml.MappingNode, sections: Collection[str]) -> None:
+def _drop_empty(root: yaml.MappingNode, sections: Collection[str], parts: Collection[str]) -> None:
     """A section whose lines were deleted or commented out sets nothing. YAML would replace all of it with null."""
-    root.value = [(key, value) for key, value in root.value if not (_is_empty(value) and key.value in sections)]
-    if "hydra" in sections:
-        for node in (_child(root, "hydra"), _child(root, "hydra", "sweeper")):
-            if isinstance(node, yaml.MappingNode):
-                node.value = [(key, value) for key, value in node.value if not _is_empty(value)]
+    hydras = (_child(root, "hydra"), _child(root, "hydra", "sweeper")) if "hydra" in sections else ()
+    for node in _nodes(root):
+        if isinstance(node, yaml.MappingNode):
+            names = {*parts, *(sections if node is root else ())}
+            node.value = [
+                (key, value)
+                for key, value in node.value
+                if not (_is_empty(value) and (node in hydras or str(key.value) in names))
+            ]
 
 
 def _check_sections(path: Path, root: yaml.MappingNode, groups: Collection[str]) -> None:

@@ -20,6 +20,7 @@ _KEY = re.compile(r"^( *(?:- +)?[\w./@+~ ]+?)\uff1a *")
 _DASH = re.compile(r"^( *)[\u2212\u2013](?= )")
 _MINUS = re.compile(r"(?<=[ \[,])[\u2212\u2013](?=\.?\d[\d.e+-]* *(?:$|[,\]#]))|(?<=\de)[\u2212\u2013](?=\d)")
 _WIDE_LIST = re.compile(r"(?<= )[\[\uff3b].*[\]\uff3d]")
+_FENCE = re.compile(r"```\w*\s*")  # around a block of code in Markdown
 _BLOCK = re.compile(r"[:-] +[|>][+\-\d]* *(?: #.*)?$")
 
 
@@ -32,7 +33,7 @@ def read_yaml_text(path: Path) -> str:
     for line in _decoded(path):
         indent = len(line) - len(line.lstrip())
         if block_indent is None or (line.strip() and indent <= block_indent):
-            line = _plain(line)
+            line = "" if _FENCE.fullmatch(line) else _plain(line)
             block_indent = indent if _BLOCK.search(line) and not line.lstrip().startswith("#") else None
         lines.append(line)
     return "\n".join(_without_tabs(path, lines)) + "\n"

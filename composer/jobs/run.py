@@ -76,6 +76,8 @@ class _Run:
         units = self._missing()
         whole = len(self.finished) == len(self.job.works)
         if whole and self.manifest.finished and self.store and self.store.scores_path.exists():
+            if self.store.spare_scores_path.exists():
+                self.save_scores()
             tracker.start(self.results())
             return
         self.manifest.status, self.manifest.error = "running", None
@@ -156,6 +158,11 @@ class _Run:
     def save_scores(self) -> None:
         if self.store and self.finished:
             self.store.write_scores(self.manifest.suite_label, self.results())
+            if self.store.spare_scores_path.exists():
+                warn(
+                    f"{self.store.scores_path} is out of date, since a program such as Excel holds it open; the scores "
+                    f"are in {self.store.spare_scores_path.name} until you close it and run the same job again"
+                )
 
 
 @contextmanager

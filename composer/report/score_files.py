@@ -30,7 +30,7 @@ class Spellings(dict[tuple[str, str], str]):
 
     def of(self, column: str, name: str) -> str:
         return self.get((f"exact {column}", name)) or self.setdefault(
-            (column, unicodedata.normalize("NFKC", name).casefold()), name
+            (column, unicodedata.normalize("NFKC", name).casefold().rstrip(".")), name
         )
 
 

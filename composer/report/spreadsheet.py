@@ -24,6 +24,7 @@ _PLAIN = {ord("\N{MINUS SIGN}"): "-", ord("\N{INFINITY}"): "inf"} | {
 }
 # By decimal mark: a number as programs write it, which needs none of the care below.
 _USUAL = {mark: re.compile(rf"-?\d+(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?") for mark in ".,"}
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")  # as copied from a terminal
 _NOT_A_NUMBER = {"nan", "na", "n/a", "#n/a", "#num!", "#div/0!"}
 
 
@@ -58,7 +59,7 @@ def decode(path: Path, encoding: str | None) -> str:
 
 def tidy(cell: str) -> str:
     """One line of printable text, with no spaces at its ends."""
-    cell = " ".join(cell.split())
+    cell = " ".join((_COLOUR.sub("", cell) if "\x1b" in cell else cell).split())
     return unicodedata.normalize("NFC", cell if cell.isprintable() else "".join(filter(str.isprintable, cell)).strip())
 
 

@@ -29,6 +29,7 @@ FORMS = {
     "quoted values": PRESET.replace("0.45", '"0.45"').replace("true", "'True'").replace("1200", '"1.2e3"'),
     "leading zeros": PRESET.replace("1200", "01200").replace("-10", "-010"),
     "empty sections": PRESET + "mutation:\nsuite:\n  # shift: 1\nhydra:\n  sweeper:\n",
+    "a code fence": f"```yaml\n{PRESET}```\n",
     "Python's None": PRESET + "block_size: None\n",
     "an anchor": PRESET.replace("1200", "&b 1200") + "history_points: *b\n",
 }
@@ -61,6 +62,17 @@ def test_an_empty_section_keeps_its_defaults_and_an_empty_value_is_null(conf):
     folders = conf("algo/mine.yml", GLOBAL + "defaults:\ntracking:\nsuite:\n  reference_point:\n")
     settings = settings_of(folders, "algo=mine")
     assert (settings.tracking.experiment, settings.suite.reference_point) == ("cplx", None)
+
+
+def test_an_empty_section_keeps_the_component_inside_another(conf):
+    conf("source/mine.yaml", "defaults: [kl_das_rmp]\ninner:\n")
+    folders = conf("algo/mine.yaml", GLOBAL + "source:\n  inner:\n    # rate: 0.5\n")
+    assert settings_of(folders, "algo=mine", "source=mine").components["source"]["inner"]["rate"] == 0.3
+
+
+def test_a_suite_without_problems_is_told_how_to_get_some(conf):
+    with pytest.raises(ValueError, match="names no problems"):
+        settings_of(conf("suite/mine.yaml", "runs: 3\n"), "suite=mine")
 
 
 def test_text_stays_text(conf):

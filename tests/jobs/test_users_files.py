@@ -1,4 +1,5 @@
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -128,3 +129,32 @@ def test_an_edited_component_is_a_different_job(cli, tmp_path):
     write(tmp_path / "pull.py", COMPONENT_FILE.replace("x * 0", "x * 0.5"))
     code, _, err = finish(start(tmp_path, *arguments))
     assert code == 1 and "your code has changed" in err
+
+
+def test_problems_with_long_names_or_names_that_differ_in_case_only_run_and_open(cli, tmp_path):
+    names = ["a", "A", "多" * 90]
+    tasks = "[composer.Task(lambda x, k=k: x[:, 0] * 0 + k, [0], [1])]"
+    write(tmp_path / "named.py", f"import composer\nnamed = {{n: {tasks} for k, n in enumerate({names})}}")
+    job = [*CUSTOM, "suite.tasks=named.py:named", "budget=20", "workers=1", "tracking.enabled=false", "out=job"]
+    assert cli(*job, "checkpoint_seconds=0")[::2] == (0, "")
+    assert [composer.load_result("job", name).scores["best"].max() for name in names] == [0, 1, 2]
+    assert len({path.name.lower() for path in tmp_path.glob("job/problems/*.npz")}) == 3
+
+
+def test_a_job_finishes_while_excel_holds_its_scores(cli, tmp_path, monkeypatch):
+    move = Path.replace
+
+    def refusing(source, target):
+        if target.name == "scores.csv":
+            raise PermissionError(13, "Access is denied")
+        return move(source, target)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", refusing)
+        code, _, err = cli(*ONE, "out=job")
+    scores = Folder("job").scores()
+    assert code == 0 and "the scores are in scores.new.csv" in err and len(scores) == 2 * 2 * 3
+    assert cli(*ONE, "out=job")[::2] == (0, "")
+    assert [path.name for path in tmp_path.glob("job/*.csv")] == ["scores.csv"] and Folder("job").scores().equals(
+        scores
+    )

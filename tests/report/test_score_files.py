@@ -32,6 +32,8 @@ FORMS = {
     "tasks as floats": PLAIN.replace("P1,2", "P1,2.0").encode(),
     "full-width forms": PLAIN.replace("0.25", "\uff10\uff0e\uff12\uff15").replace("P1,2", "\uff301,2").encode(),
     "a full-width metric": PLAIN.replace("igd,2", "\uff49gd,2").encode(),
+    "colour codes": PLAIN.replace("P1,2", "\x1b[32mP1\x1b[0m,2").encode(),
+    "a full stop": PLAIN.replace("P1,2", "P1.,2").encode(),
     "a stray NUL": PLAIN.replace("P1,2", "P\x001,2").encode(),
     "a row of totals": (PLAIN + "Total,,4,,,4,1234.75\n").encode(),
     "all at once": ("Title;;\r\n;;\r\n" + GERMAN.replace("value", "Value")).encode("utf-16"),
