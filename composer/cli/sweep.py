@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import signal
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
@@ -49,6 +50,9 @@ class SweepJob:
     shared_out: str | None
 
     def __call__(self, config: DictConfig) -> float | None:
+        if self.launcher == "cluster" and signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+            # A job may inherit that from the node's daemon, and Ctrl-C on the sweep reaches it as this signal.
+            signal.signal(signal.SIGINT, signal.default_int_handler)
         try:
             with sigterm_interrupts():
                 return self._run(config)

@@ -15,7 +15,7 @@ from composer.text import marked_encoding
 
 Row = tuple[int, tuple[str, ...]]  # a line number and its cells
 
-# About two million rows of scores. The whole file is held in memory, at some 15 times its size.
+# About two million rows of scores. The whole file is held in memory, at some 10 times its size.
 MOST_BYTES = 100_000_000
 
 # Typeset signs, and the full-width forms that East Asian keyboards give.

@@ -7,6 +7,7 @@ import threading
 import pytest
 
 from composer.cli import submitted
+from composer.cli.sweep import SweepJob
 from tests.jobs.support import ONE, eventually
 
 pytest.importorskip("submitit", reason="the extra `cluster` is not installed")
@@ -60,3 +61,13 @@ def test_jobs_that_could_not_be_cancelled_are_said_to_run_on(interrupted_sweep):
 def test_sigterm_leaves_the_jobs_running_and_says_so(interrupted_sweep):
     code, err, calls = interrupted_sweep(signal.SIGTERM)
     assert (code, calls) == (143, []) and "SLURM job 77 runs on, and `scancel 77` ends it" in err
+
+
+def test_a_job_heeds_the_interrupt_even_if_the_nodes_daemon_ignores_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(SweepJob, "_run", lambda *_: signal.raise_signal(signal.SIGINT))
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            SweepJob((), tmp_path / "failures", "cluster", 1, (), False, None)(None)
+    finally:
+        signal.signal(signal.SIGINT, before)
