@@ -95,7 +95,8 @@ def test_no_component_imports_another():
     }
     for path in Path(composer.components.__file__).parent.rglob("*.py"):
         modules = [node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
-        assert {name.split(".", 2)[2] for name in modules if name.startswith("composer.components.")} <= shared, path
+        imported = {name.split(".", 2)[2] for name in modules if name.startswith("composer.components.")}
+        assert {name for name in imported if not name.startswith("strategy.")} <= shared, path
 
 
 @pytest.mark.parametrize(

@@ -17,10 +17,12 @@ class Elitist(Ranking):
     """The best of parents and children survive; with several objectives, by front and crowding.
 
     The children named by `duels` first meet their parent, and only the winner goes on: the child if it dominates.
+    `ties` says who wins when their costs are equal.
     """
 
     parents: Literal["tournament", "uniform", "each"] = "uniform"
     duels: Literal["none", "transfers", "all"] = "none"
+    ties: Literal["parent", "child"] = "parent"
 
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
         return fitness_order(f)
@@ -29,7 +31,8 @@ class Elitist(Ranking):
         contest = Contest(state, brood, children)
         f = contest.f
         if self.duels != "none":
-            wins = dominates(children.f, state.f.flatten(0, 1).index_select(0, brood.parent))
+            held = state.f.flatten(0, 1).index_select(0, brood.parent)
+            wins = dominates(children.f, held) if self.ties == "parent" else (children.f <= held).all(1)
             duels = brood.transfers if self.duels == "transfers" else torch.ones_like(wins)
             beaten = sum_by(brood.parent, (wins & duels).long(), len(state.members)).view(len(f), -1) > 0
             out = torch.cat([beaten, lookup(padded(duels & ~wins, True), contest.rows)], 1)

@@ -1,0 +1,1 @@
+"""What the evolution strategies share: their distribution, its update, restarts, and their handling of constraints."""

@@ -1,0 +1,194 @@
+"""The course of a generation of CMA-ES: ask for rows, sample them, rank them, adapt, and restart if it is time."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from pydantic import Field
+from torch import Generator, Tensor
+
+from composer.components.parameters import Checked, Count, NonNegative
+from composer.components.strategy.attempts import COLLAPSED, CONSTRAINED_PATIENCE, Attempts
+from composer.components.strategy.constants import Constants, constants, default_size
+from composer.components.strategy.distribution import WIDEST, Distribution
+from composer.components.strategy.lagrangian import Lagrangian
+from composer.components.strategy.samples import Generation, Samples
+from composer.components.strategy.tables import rows_of
+from composer.engine import AsksForRows, Brood, Operator, Outcome, Sizes, State
+from composer.kernels.dominance import fitness_order
+from composer.kernels.indexing import count_by, indices, lookup, true_indices
+from composer.kernels.sampling import normal_like, uniform
+from composer.kernels.shapes import Genes, RowIndex
+from composer.kernels.walls import from_genes, to_genes
+
+LARGEST_GROWTH = 512
+"""Generations grow to at most this many times their first size."""
+INTEGER_DEVIATION = 0.2
+"""An integer's deviation stays at least this share of one step between its values, so that it can still change."""
+
+
+@dataclass(kw_only=True)
+class EvolutionStrategy(Checked, AsksForRows, Operator):
+    """Samples each child from a normal distribution whose mean, step size and shape it learns for each task.
+
+    CMA-ES (Hansen, "The CMA Evolution Strategy: A Tutorial", 2016). It asks for the rows that a generation lacks, and
+    uses all rows if the population plans more. Transfers and mutated children are ranked with its own samples.
+
+    Args:
+        step: sigma at the start of each attempt, as a share of the cube's side.
+        active: whether the worse half of a generation shrinks the covariance in its directions.
+        restarts: whether an attempt that has stalled is followed by a new one. One that has collapsed always is.
+        growth: by how much each restart multiplies the size of a generation; 2 is IPOP (Auger and Hansen, 2005).
+        give_up: an attempt also ends when its values differ by less than this share, divided by the number of
+            variables, of its distance to the task's best value. 0 never gives up.
+        lagrangian: whether constraints are handled by an augmented Lagrangian, or by ranking feasible points first.
+        separable_above: with more genes than this only the variances are learned (Ros and Hansen, 2008).
+    """
+
+    step: Annotated[float, Field(gt=0, le=WIDEST)] = 0.2
+    active: bool = True
+    restarts: bool = True
+    growth: Annotated[float, Field(ge=1, le=10)] = 2.0
+    give_up: NonNegative = 0.0
+    lagrangian: bool = True
+    separable_above: Count = 100
+
+    mates = 0
+
+    def bytes_needed(self, sizes: Sizes) -> int:
+        return 0 if sizes.genes > self.separable_above else 4 * 8 * sizes.groups * sizes.genes**2
+
+    def start(self, state: State, random: Generator) -> None:
+        space = state.space
+        best = state.order[:, : max(1, state.places // 10)]
+        weights = ((best.shape[1] + 0.5) / (indices(best.shape[1], best).double() + 1)).log()
+        points = from_genes(lookup(state.members, state.member(space.group.unsqueeze(1), best)).double())
+        self.distribution = self._round(state, (weights / weights.sum()) @ points, None)
+
+        self.first_size = np.tile([default_size(dim) for dim in space.task_dims], space.runs)
+        self.size, self.credit = self.first_size.copy(), np.zeros_like(self.first_size)
+        self.samples = Samples(space.groups)
+        nothing = torch.zeros_like(self.distribution.step)
+        self.attempts = Attempts(best=nothing + torch.inf, waited=nothing)
+        self.constraints = Lagrangian(multipliers=nothing[:, :0], penalties=nothing[:, :0])
+        self.least = INTEGER_DEVIATION * space.cell.double() if space.cell.any() else None
+        self.drawn = self.made = state.members[:0]
+
+    def request(self, state: State, planned: Brood, random: Generator) -> Brood:
+        """Fill each group's rows up towards a generation. All groups earn rows equally fast, so none gets ahead."""
+        state.shared["distribution"] = self.distribution
+        have = count_by(planned.group, state.space.groups).cpu().numpy()
+        self.credit += self.size.min()
+        counts = np.maximum(have, np.minimum(self.size - self.samples.total, self.credit) * (have > 0))
+        self.credit = (self.credit - counts).clip(0, self.size)
+        return planned if (counts == have).all() else _repeated(planned, have, counts)
+
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        real = lookup(self.distribution.real, brood.group)
+        self.drawn = normal_like(real, random) * real
+        self.made = to_genes(self.distribution.points(self.drawn, brood)).to(state.space.dtype)
+        return self.made.clone()
+
+    def observe_transfers(self, state: State, brood: Brood, outcome: Outcome) -> None:
+        z = self.distribution.whiten(from_genes(outcome.x.double()), brood.group)
+        self.samples.add(brood.group, z, torch.ones_like(brood.transfers), outcome, own=False)
+
+    def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
+        if len(brood):
+            z, altered = self.drawn, (outcome.x != self.made).any(1)
+            if len(rows := true_indices(altered)):
+                points = from_genes(lookup(outcome.x, rows).double())
+                z = z.index_copy(0, rows, self.distribution.whiten(points, lookup(brood.group, rows)))
+            self.samples.add(brood.group, z, altered, outcome, own=True)
+        complete = self.samples.total >= self.size
+        if complete.any():
+            self._learn(state, complete, random)
+
+    def _learn(self, state: State, complete: NDArray[np.bool_], random: Generator) -> None:
+        """Adapt the distributions of the groups that have a whole generation, and restart those that are done."""
+        space, sizes = state.space, np.maximum(self.size, self.samples.own)[complete]
+        dims = np.tile(space.task_dims, space.runs)[complete]
+        generation = self.samples.pop(complete)
+        groups, width = generation.groups, generation.z.shape[1]
+        part = self.distribution.take(groups)
+        rates = constants(tuple(sizes.tolist()), tuple(dims.tolist()), width, self.active, part.separable, space.device)
+
+        order, values = self._rank(generation, rates)
+        z = generation.z.gather(1, order.unsqueeze(2).expand_as(generation.z))
+        update = part.advance(z, generation.foreign.gather(1, order), rates)
+        least = None if self.least is None else rows_of(self.least, groups)
+        widest = part.reshape(self._shared_update(state, groups, part, update, rates), least)
+        self.distribution.put(groups, part)
+
+        ends = ~(widest > COLLAPSED) | ~(widest + part.mean.sum(1, keepdim=True)).isfinite()
+        if self.restarts:
+            ends |= self._stalled(state, generation, values, torch.from_numpy(sizes).to(space.device), rates, part.age)
+        if len(ended := true_indices(ends)):
+            self._restart(state, ended if groups is None else lookup(groups, ended), random)
+
+    def _rank(self, generation: Generation, rates: Constants) -> tuple[Tensor, Tensor]:
+        """Each group's samples from best to worst, and the values by which they were ranked."""
+        if generation.values is None or generation.valid is None or not self.lagrangian:
+            return fitness_order(generation.cost), generation.cost
+        valid, count = generation.valid, self.samples.inequalities + self.samples.equalities
+        f, c = generation.values.split([generation.cost.shape[2], count], 2)
+        if self.constraints.penalties.shape[1] != count:
+            nothing = c.new_zeros(len(self.size), count)
+            self.constraints.put(None, Lagrangian(multipliers=nothing, penalties=nothing.clone()))
+        part, equality = self.constraints.take(generation.groups), indices(count, c) >= self.samples.inequalities
+        values = part.rank_values(f, c, valid, equality).nan_to_num(1e300).clamp(-1e300, 1e300)
+        values = values.where(valid.unsqueeze(2), 1e301)
+        order = fitness_order(values)
+        part.adapt(c.gather(1, order.unsqueeze(2).expand_as(c)), valid.gather(1, order), equality, rates)
+        self.constraints.put(generation.groups, part)
+        return order, values
+
+    def _shared_update(
+        self, state: State, groups: RowIndex | None, part: Distribution, update: Tensor, rates: Constants
+    ) -> Tensor:
+        """The update that is applied to the covariance, to which a subclass may add what other tasks have learned."""
+        return update
+
+    def _stalled(
+        self, state: State, generation: Generation, values: Tensor, sizes: Tensor, rates: Constants, age: Tensor
+    ) -> Tensor:
+        attempts, sizes = self.attempts.take(generation.groups), sizes.unsqueeze(1)
+        attempts.note(generation.cost.double().sum(2).amin(1, keepdim=True))
+        self.attempts.put(generation.groups, attempts)
+        ranked = values.double().sum(2).sort().values.gather(1, torch.cat([0 * sizes, 3 * sizes // 4], 1))
+        patience = 100 + 30 * rates.dim / sizes
+        if generation.values is not None:
+            constrained = generation.values[..., values.shape[2] :].flatten(1).any(1, keepdim=True)
+            patience = (patience * CONSTRAINED_PATIENCE).where(constrained, patience)
+        stalled = attempts.stalled(ranked, patience)
+        if self.give_up:
+            record = rows_of(state.f, generation.groups).sum(2).amin(1, keepdim=True)
+            stalled |= attempts.hopeless(ranked, record, self.give_up / rates.dim, age)
+        return stalled
+
+    def _restart(self, state: State, groups: RowIndex, random: Generator) -> None:
+        """Begin a new attempt at a uniform point of the cube's inner 80%, with larger generations."""
+        self.distribution.put(
+            groups, self._round(state, 0.1 + 0.8 * uniform(random, len(groups), state.space.genes), groups)
+        )
+        self.attempts.reset(groups)
+        for values in (self.constraints.multipliers, self.constraints.penalties):
+            values.index_fill_(0, groups, 0)
+        restarted = groups.cpu().numpy()
+        grown = np.ceil(self.growth * self.size[restarted])
+        self.size[restarted] = np.minimum(grown, LARGEST_GROWTH * self.first_size[restarted])
+
+    def _round(self, state: State, mean: Tensor, groups: RowIndex | None) -> Distribution:
+        real, step = rows_of(state.space.real_genes, groups).double(), mean.new_full((len(mean), 1), self.step)
+        return Distribution.round(mean, step, real, separable=state.space.genes > self.separable_above)
+
+
+def _repeated(planned: Brood, have: NDArray[np.int64], counts: NDArray[np.int64]) -> Brood:
+    """`counts` rows for each group, made by going round the `have` rows that were planned for it."""
+    group = np.repeat(np.arange(len(counts)), counts)
+    turn = np.arange(len(group)) - (counts.cumsum() - counts)[group]
+    nth = torch.from_numpy((have.cumsum() - have)[group] + turn % have[group]).to(planned.group.device)
+    brood = planned.take(nth if planned.per_group else lookup(planned.group.argsort(stable=True), nth))
+    return brood.replace(per_group=int(counts[0]) if (counts == counts[0]).all() else None)

@@ -1,0 +1,129 @@
+from dataclasses import dataclass
+from math import pi
+
+import torch
+from torch import Generator, Tensor
+
+from composer.components.parameters import Checked, Count, NonNegative, Share
+from composer.engine import Brood, Operator, Outcome, Sizes, State
+from composer.kernels.crossover import binomial
+from composer.kernels.dominance import dominates
+from composer.kernels.indexing import best_row_by, blend, count_by, lookup, sum_by, true_indices, turn_within
+from composer.kernels.sampling import below, normal_like, uniform
+from composer.kernels.shapes import Genes, RowIndex, RowValues
+
+SPREAD = 0.1
+"""The scale of the draws of F and CR around a remembered pair."""
+
+
+@dataclass(kw_only=True)
+class SuccessHistory(Checked, Operator):
+    """DE towards one of the best members, with F and CR drawn around the values that have lately paid.
+
+    The operator of L-SHADE (Tanabe and Fukunaga, 2014): v = x + F (p - x) + F (a - b), crossed with the parent x. p is
+    one of the best members, a is a mate, and b is a second mate or a former parent that was beaten by its child.
+
+    Args:
+        memory: H, the number of remembered pairs of F and CR.
+        best: the share of the members from which p is drawn; at least two of them.
+        archive: how many beaten parents are kept, as a multiple of the population's size.
+        freeze: whether a remembered CR stays 0 for good once only children with CR = 0 have succeeded.
+    """
+
+    memory: Count = 6
+    best: Share = 0.11
+    archive: NonNegative = 2.6
+    freeze: bool = True
+
+    mates = 2
+
+    def bytes_needed(self, sizes: Sizes) -> int:
+        return int(8 * self.archive * sizes.groups * sizes.pop_size * sizes.genes)
+
+    def start(self, state: State, random: Generator) -> None:
+        space = state.space
+        self.weights = state.x.new_full((space.groups * self.memory,), 0.5)
+        self.rates = self.weights.clone()
+        self.oldest = torch.zeros_like(space.group)
+        self.beaten = state.x.new_zeros(space.groups, max(1, self._room(state)), space.genes)
+        self.beaten_count = torch.zeros_like(space.group)
+        self.weight = self.rate = self.weights[:0]
+        self.parents = state.members[:0]
+
+    def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
+        rows, group = len(brood), brood.group
+        pair = below(self.memory, random, rows) + group * self.memory
+        self.weight = _positive_cauchy(lookup(self.weights, pair), random).clamp(max=1)
+        rate = lookup(self.rates, pair)  # NaN where it is frozen
+        self.rate = (rate + SPREAD * normal_like(rate, random)).clamp(0, 1).nan_to_num(0)
+
+        self.parents = lookup(state.members, brood.parent)
+        parent, size = brood.narrow(self.parents), lookup(state.size, group)
+        rank = below((self.best * size).round().long().clamp(min=2).minimum(size), random, rows)
+        elite = brood.read(state.members, state.member(group, state.order[group, rank]))
+        # A draw from the members and the archive together falls on the archive where it is at least 0.
+        former = below(size + lookup(self.beaten_count, group), random, rows) - size
+        archived = brood.read(self.beaten.flatten(0, 1), former.clamp(min=0) + group * self.beaten.shape[1])
+        other = blend((former >= 0).unsqueeze(1), archived, brood.mate_genes(state, 1))
+
+        mutant = parent + self.weight.unsqueeze(1) * (elite - parent + brood.mate_genes(state) - other)
+        wall = mutant.clamp(0, 1)
+        return binomial(mutant.where(mutant == wall, parent.lerp(wall, 0.5)), parent, self.rate, random)
+
+    def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
+        self.beaten_count = self.beaten_count.clamp(max=self._room(state))
+        if not len(brood):
+            return
+        before = lookup(outcome.before.f.flatten(0, 1), brood.parent)
+        won = true_indices(dominates(outcome.f, before))
+        group = lookup(brood.group, won)
+        gain = _improvement(outcome.before, group, lookup(before, won), lookup(outcome.f, won))
+        self._remember(state, group, gain, lookup(self.weight, won), lookup(self.rate, won))
+        self._keep(state, group, lookup(self.parents, won), random)
+
+    def _remember(self, state: State, group: RowIndex, gain: RowValues, weight: RowValues, rate: RowValues) -> None:
+        """Write the Lehmer means of the successful F and CR, weighted by their gains, over each group's oldest pair."""
+
+        def lehmer_mean(values: RowValues) -> Tensor:
+            squares, total = (sum_by(group, gain * values**power, state.space.groups) for power in (2, 1))
+            return (squares / total).to(values.dtype)
+
+        succeeded = count_by(group, state.space.groups) > 0
+        pair = self.oldest + state.space.group * self.memory
+        old_weight, old_rate, new_rate = self.weights[pair], self.rates[pair], lehmer_mean(rate)
+        new_rate = new_rate.where(~old_rate.isnan(), torch.nan) if self.freeze else new_rate.nan_to_num(0)
+        self.weights[pair] = lehmer_mean(weight).nan_to_num(0.5).where(succeeded, old_weight)
+        self.rates[pair] = new_rate.where(succeeded, old_rate)
+        self.oldest = (self.oldest + succeeded) % self.memory
+
+    def _keep(self, state: State, group: RowIndex, beaten: Genes, random: Generator) -> None:
+        """Append beaten parents to their group's archive, or once it is full write them over random entries."""
+        if room := self._room(state):
+            place = lookup(self.beaten_count, group) + turn_within(group, state.space.groups)
+            entry = place.where(place < room, below(room, random, len(group))) + group * self.beaten.shape[1]
+            entries = self.beaten.flatten(0, 1)
+            _, last = best_row_by(entry, beaten.new_zeros(len(entry)), len(entries))  # of those that chose one entry
+            written = true_indices(last >= 0)
+            entries.index_copy_(0, written, lookup(beaten, lookup(last, written)))
+            self.beaten_count = (self.beaten_count + count_by(group, state.space.groups)).clamp(max=room)
+
+    def _room(self, state: State) -> int:
+        return round(self.archive * state.places)
+
+
+def _positive_cauchy(centre: RowValues, random: Generator) -> RowValues:
+    """A Cauchy draw around `centre`, given that it is above 0, by inverting the distribution on that part."""
+    least = (-centre / SPREAD).atan()
+    angle = least + (pi / 2 - least) * uniform(random, len(centre), dtype=centre.dtype)
+    return (centre + SPREAD * angle.tan()).abs()
+
+
+def _improvement(state: State, group: RowIndex, before: Tensor, after: Tensor) -> RowValues:
+    """The fall in cost. Where costs are only an order, it is how many members the child has overtaken, plus one."""
+    fall = (before - after).double().sum(1)
+    by_rank = (state.space.n_obj > 1) | (state.alive & ~state.feasible).any(1)
+    if not by_rank.any():
+        return fall
+    members = lookup(state.f.sum(2), group)
+    overtaken = ((members > after.sum(1, keepdim=True)) & (members < before.sum(1, keepdim=True))).sum(1)
+    return fall.where(~lookup(by_rank, group), overtaken + 1.0)
