@@ -25,7 +25,9 @@ def run(folder, *arguments):
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/own_components.md", "docs/python.md", "docs/example.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/own_components.md", "docs/python.md", "docs/variables.md", "docs/example.md"]
+)
 def test_the_snippets_run(page, tmp_path):
     blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
     program, commands = [], []

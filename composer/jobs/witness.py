@@ -37,6 +37,8 @@ class Witnesses(NamedTuple):
 
     x: np.ndarray
     values: np.ndarray
+    named: bool
+    """Whether the problem has named variables. Its points are then float64, whatever the job's dtype."""
 
 
 class Verdict(Enum):
@@ -67,7 +69,9 @@ def read_witnesses(job: Job, work: Work, store: Store) -> Witnesses | None:
         first_x = arrays["witness.x"][0] if "witness.x" in arrays else arrays["x"][0, tasks, worst]
         first_told = arrays["witness.values"][0] if "witness.x" in arrays else told[tasks, worst]
         return Witnesses(
-            np.stack([first_x, arrays["x"][0, tasks, best]], axis=1), np.stack([first_told, told[tasks, best]], axis=1)
+            np.stack([first_x, arrays["x"][0, tasks, best]], axis=1),
+            np.stack([first_told, told[tasks, best]], axis=1),
+            any(task.variables for task in work.problem.tasks),
         )
     return None
 
@@ -95,7 +99,9 @@ def examine(job: Job, witnesses: Witnesses, evaluate: Evaluate) -> list[Finding]
         if not pending:
             break
         asked = list(pending.items())
-        x = np.stack([witnesses.x[task, which] for task, which in asked])
+        x = np.stack([witnesses.x[task, which] for task, which in asked]).astype(
+            "float64" if witnesses.named else dtype
+        )
         answers = _values(job, x, [int(task in pending) for task in range(count)], evaluate)
         for (task, which), now in zip(asked, answers, strict=True):
             stored, earlier = witnesses.values[task, which], findings[task]
@@ -117,7 +123,7 @@ def examine(job: Job, witnesses: Witnesses, evaluate: Evaluate) -> list[Finding]
 def _values(job: Job, x: np.ndarray, counts: list[int], evaluate: Evaluate) -> np.ndarray:
     dtype = getattr(torch, job.settings.dtype)
     with one_thread():
-        f, violation, *_ = evaluate(torch.tensor(x, dtype=dtype, device=job.device), counts)
+        f, violation, *_ = evaluate(torch.tensor(x, device=job.device), counts)
     told = torch.column_stack([f, f.new_zeros(len(f)) if violation is None else violation.to(f)])
     return told.detach().to(dtype).double().cpu().numpy()
 
