@@ -7,6 +7,7 @@ defaults:
   - mutation: polynomial
   - selection: nsga2
   - suite: cplx
+  - executor: none
   # A group can override only those above it, and the command line overrides them all.
   - algo: mmtea_dts
   - control: none
@@ -28,7 +29,8 @@ device: auto
 dtype: float64
 workers: auto
 block_size: null # the most runs that advance together; null follows from the job's sizes
-checkpoint_seconds: 30
+checkpoint_seconds: 30 # a slow objective is saved after every step
+on_error: raise # skip: an exception in an objective marks that point as failed
 
 out: null # the result folder; null is a new one
 tracking:

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from composer.config.settings import SMALLEST_POPULATION
 from composer.engine import Mutation, Operator, Population, Selection, Source
 from composer.jobs.plan import Job, plan_job
 from composer.problems import Problem, Task
+from composer.problems.notices import caution
 from composer.problems.variants import vary
 
 DEFAULT_ALGO = "medley"
@@ -56,6 +58,8 @@ class JobKeys(SearchKeys, total=False):
     """With those that say how a job is run and kept."""
 
     workers: int | str
+    executor: Executor | str | None
+    on_error: Literal["raise", "skip"]
     block_size: int
     checkpoint_seconds: float
     tracking: bool | Mapping[str, Any]
@@ -68,6 +72,9 @@ def plan_from_keywords(tasks: Tasks, keys: Mapping[str, Any], config_dir: Locati
     for slot, component in ready.items():
         if isinstance(component, type):
             raise ValueError(f"{slot} takes a component, not its class: write {slot}={component.__name__}()")
+    executor = None if isinstance(keys.get("executor"), str | None) else _as_executor(keys.pop("executor"))
+    if keys.get("seed", 0) is None:
+        caution("seed=None means seed=0, so every call gives the same result; for other draws, pass another seed")
     if isinstance(keys.get("tracking"), bool):
         keys["tracking"] = {"enabled": keys["tracking"]}
     flat = dict(_flatten(keys))
@@ -89,7 +96,19 @@ def plan_from_keywords(tasks: Tasks, keys: Mapping[str, Any], config_dir: Locati
     suite = settings.suite
     problem = vary(problem, shift=suite.shift, declare_ideal=suite.declare_ideal, rescale=suite.rescale)
     settings = replace(settings, components=settings.components | ready)
-    return plan_job(composed, settings, problem=problem, initial=initial)
+    return plan_job(composed, settings, problem=problem, initial=initial, executor=executor)
+
+
+def _as_executor(given: Any) -> Executor:
+    if not isinstance(given, type):
+        if hasattr(given, "get_executor"):  # a Dask client
+            return given.get_executor()
+        if hasattr(given, "submit"):
+            return given
+    raise ValueError(
+        "executor must be 'threads', 'processes', 'dask', or a concurrent.futures.Executor such as "
+        f"ThreadPoolExecutor(8); got {given!r}"
+    )
 
 
 def as_problem(tasks: Tasks) -> Problem:

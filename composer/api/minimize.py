@@ -32,7 +32,9 @@ def minimize(
         overrides: dotted keys, such as `{"source.rate": 0.5}`.
         keys: the command line's other keys. `budget` is evaluations per task, 10,000 by default. `pop_size` is 100,
             or less if the budget is small. A slot takes an option's name or a component. `workers` is 1.
-            `tracking=True` logs to MLflow.
+            `tracking=True` logs to MLflow. `executor`, any `concurrent.futures.Executor` or one of "threads",
+            "processes" and "dask", evaluates the points of a step side by side, over all tasks and runs.
+            `on_error="skip"` marks a point whose function raises as failed, and goes on.
     """
     keywords = {"algo": algo, "runs": runs, "seed": seed, **keys, **(overrides or {})}
     job = plan_from_keywords(tasks, keywords, config_dir, initial)

@@ -30,6 +30,9 @@ Keys, with their defaults:
   suite.shift           a seed with which to move the optima (null)
   device, dtype         auto, cpu or cuda (auto); float64 or float32 (float64)
   workers               processes (auto)
+  executor              threads, processes or dask: a step's points side by side, on executor.workers (none; all cores)
+  executor.address      with executor=dask, a running scheduler (null: a cluster on this machine)
+  on_error              skip marks a point whose objective raises as failed (raise)
   out                   the result folder; the same job carries on in it (a new one under outputs/)
   tracking.enabled      log to MLflow (true), at tracking.uri (sqlite:///mlflow.db), in tracking.experiment
 

@@ -21,6 +21,9 @@ _KEYS = (
     *("suite", "problems", "seed", "transfer_enabled", "own_source", "device", "dtype", "workers", "block_size"),
     *("checkpoint_seconds", "out", "tracking"),
 )
+# A main config of the user's own may lack these.
+_OPTIONAL_KEYS = ("executor", "on_error")
+_EXECUTORS = ("none", "threads", "processes", "dask")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +57,15 @@ class Tracking:
 
 
 @dataclass(frozen=True, kw_only=True)
+class NamedExecutor:
+    """What evaluates the points of a step side by side. It never changes a job's numbers."""
+
+    name: str = "none"
+    workers: int | None = None
+    address: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Settings:
     """The keys of `conf/config.yaml`. None stands for a default that follows from the problem or the machine."""
 
@@ -73,6 +85,8 @@ class Settings:
     dtype: str
     workers: int | None
     block_size: int | None
+    executor: NamedExecutor
+    on_error: str
     checkpoint_seconds: float
     out: str | None
     tracking: Tracking
@@ -80,11 +94,12 @@ class Settings:
 
 def read_settings(composed: Composed) -> Settings:
     """Check everything that can be checked without the components and the problems."""
-    config = {key: value for key, value in composed.resolved().items() if key in _KEYS or not composed.refers_to(key)}
+    known = (*_KEYS, *_OPTIONAL_KEYS)
+    config = {key: value for key, value in composed.resolved().items() if key in known or not composed.refers_to(key)}
     for group in ("algo", "control", "experiment"):
         if group in config and composed.choices.get(group):
             raise ValueError(f"{group}/{composed.choices[group]}.yaml must begin with the line `# @package _global_`")
-    values.section("", config, _KEYS, required=_KEYS)
+    values.section("", config, known, required=_KEYS)
     for slot in SLOTS:
         if not isinstance(config[slot], dict) or "_target_" not in config[slot]:
             raise ValueError(f"{slot}={composed.choices.get(slot)} names no class: its file needs a `_target_` line")
@@ -106,6 +121,8 @@ def read_settings(composed: Composed) -> Settings:
         dtype=values.one_of("dtype", config["dtype"], ("float64", "float32")),
         workers=None if config["workers"] == "auto" else values.whole("workers", config["workers"], 1),
         block_size=values.whole_or_none("block_size", config["block_size"], 1),
+        executor=_executor(config.get("executor")),
+        on_error=values.one_of("on_error", config.get("on_error", "raise"), ("raise", "skip")),
         checkpoint_seconds=values.number("checkpoint_seconds", config["checkpoint_seconds"], 0),
         out=None if config["out"] is None else values.text("out", config["out"]),
         tracking=_tracking(config["tracking"]),
@@ -147,6 +164,19 @@ def _found(tasks: str, folders: tuple[str, ...]) -> str:
         if any(Path(file).expanduser().is_file() for file in (place, place.rpartition(":")[0])):
             return place
     return tasks
+
+
+def _executor(node: Any) -> NamedExecutor:
+    node = node if isinstance(node, dict) else {"name": node or "none"}
+    node = values.section("executor", node, ("name", "workers", "address"), required=("name",))
+    name, address = values.one_of("executor", node["name"], _EXECUTORS), node.get("address")
+    if address is not None and name != "dask":
+        raise ValueError(f"executor.address is that of a Dask scheduler, and needs executor=dask, not executor={name}")
+    return NamedExecutor(
+        name=name,
+        workers=values.whole_or_none("executor.workers", node.get("workers"), 1),
+        address=None if address is None else values.text("executor.address", address),
+    )
 
 
 def _tracking(node: Any) -> Tracking:

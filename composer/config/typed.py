@@ -6,7 +6,7 @@ from typing import Any
 _WORDS = {"true": True, "false": False, "null": None, "none": None}
 _NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)(e[+-]?\d+)?")
 # Their values are names, paths and addresses, in which 007 is not 7.
-_TEXT_KEYS = ("name", "base", "tasks", "problems", "out", "uri", "experiment", "address", "executor", "on_error")
+_TEXT_KEYS = ("name", "base", "tasks", "problems", "out", "uri", "experiment", "address", "on_error")
 
 
 def literal(value: Any) -> Any:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -15,6 +16,7 @@ from composer.config.label import Label, make_label
 from composer.config.messages import suggest
 from composer.jobs import machine
 from composer.jobs.blocks import block_sizes, largest_card_block, largest_cpu_block
+from composer.jobs.cautions import caution_about_bounds
 from composer.jobs.devices import card_memory, choose_device
 from composer.jobs.memory import check_memory, search_bytes
 from composer.jobs.scoring import Scoring, plan_scoring
@@ -82,6 +84,11 @@ class Job:
     device: str
     works: list[Work]
     workers: int
+    """The processes that run blocks."""
+    executor: Executor | None = None
+    """The user's own, in place of one that the settings name."""
+    executor_size: int | None = None
+    """The threads or processes of an executor that the settings name; None is one for each core."""
 
 
 def plan_job(
@@ -92,6 +99,7 @@ def plan_job(
     initial: Sequence[Any] | None = None,
     cores: int | None = None,
     label: Label | None = None,
+    executor: Executor | None = None,
 ) -> Job:
     """Plan the suite's problems, or the one given. `cores` is this job's share, where others run beside it."""
     # The checks that need no torch come first, so that most mistakes are answered at once.
@@ -99,18 +107,24 @@ def plan_job(
         _check_budget(settings.budget, settings.pop_size)
     problems = [problem] if problem else _chosen(settings)
     scorings = [plan_scoring(each, settings.metrics, settings.suite.reference_point) for each in problems]
+    caution_about_bounds(problems, settings.dtype)
     make_importable(composed.folders, settings.components)
     algorithm = build_algorithm(settings.components)
     works = [_work(*each, settings, initial) for each in zip(problems, scorings, strict=True)]
     device = _device(works, algorithm, settings)
     if device != "cpu" and not settings.block_size:
         works = [_with_card_blocks(work, algorithm, device) for work in works]
+    # With an executor this process runs all blocks, and `workers` is taken to mean the executor's.
+    asked = 1 if executor is not None or settings.executor.name != "none" else settings.workers
+    several = None if settings.workers == 1 else settings.workers
     return Job(
         settings=settings,
         composed=composed,
         works=works,
         device=device,
-        workers=_workers(works, algorithm, settings.workers, cores, device),
+        workers=_workers(works, algorithm, asked, cores, device),
+        executor=executor,
+        executor_size=settings.executor.workers or several or cores,
         label=label or make_label(composed, settings),
     )
 

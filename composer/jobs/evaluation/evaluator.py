@@ -13,7 +13,7 @@ from torch import Tensor
 
 from composer.jobs import machine
 from composer.jobs.errors import Failure, WorkerDied, one_line
-from composer.jobs.evaluation.executors import check_scheduler
+from composer.jobs.evaluation.executors import check_scheduler, open_executor
 from composer.jobs.evaluation.parcel import Errand, Parcel, deliver, evaluate_points
 from composer.jobs.evaluation.pieces import Piece, bundle, cut, join, may_be_skipped
 from composer.jobs.plan import Job
@@ -146,7 +146,11 @@ class Evaluator:
 def open_evaluator(job: Job) -> Iterator[Evaluator]:
     """The job's evaluator. An executor that the config names lives as long as this block."""
     with ExitStack() as stack:
-        evaluator = Evaluator([work.problem for work in job.works])
+        executor, named = job.executor, job.settings.executor
+        if executor is None and named.name != "none":
+            size = job.executor_size or machine.cores()
+            executor = stack.enter_context(open_executor(named.name, size, named.address))
+        evaluator = Evaluator([work.problem for work in job.works], executor, skip=job.settings.on_error == "skip")
         stack.callback(evaluator.cancel)
         yield evaluator
 

@@ -1,0 +1,66 @@
+"""Warnings about a job that runs, but may not give what its user expects."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from composer.problems import Problem
+from composer.problems.notices import caution
+from composer.results import Result
+
+# The search cannot resolve a variable if its smallest step exceeds this share of the values that matter.
+COARSEST_STEP = 1e-3
+_MOST_NAMED = 3
+
+
+def caution_about_bounds(problems: Sequence[Problem], dtype: str) -> None:
+    """Warn of bounds such as ±1e20, which people write for "none".
+
+    A gene is a share of the way between its bounds, so its smallest step is their distance times the rounding error of
+    the dtype. That step is held against the value nearest to 0 that the bounds allow, or against 1 if that is less.
+    """
+    rounding, findings = float(np.finfo(dtype).eps) / 2, []
+    for problem in problems:
+        for label, task in zip(problem._labels, problem.tasks, strict=True):
+            step = (task.upper - task.lower) * rounding
+            if step.max() <= COARSEST_STEP:
+                continue
+            for place in np.flatnonzero(step > COARSEST_STEP * abs(np.clip(0, task.lower, task.upper)).clip(1)):
+                name, variable = list(task.variables.items())[place] if task.variables else (place + 1, None)
+                if not getattr(variable, "log", False):
+                    findings.append(
+                        f"{label}, variable {name!r}: between {task.lower[place]:g} and {task.upper[place]:g} the "
+                        f"search moves in steps as coarse as {step[place]:.2g}"
+                    )
+                    break
+    if findings:
+        caution(f"{_listed(findings)}. Give bounds of the size that the answer can have, or a log scale")
+
+
+def caution_about_result(problem: Problem, result: Result) -> None:
+    """Warn of the tasks for which some run has no solution, and say how near it came."""
+    living = np.arange(result.f.shape[2]) < result.size[..., None]
+    finite = living & np.isfinite(result.f).all(axis=3) & np.isfinite(result.violation)
+    least = np.where(finite, result.violation, np.inf).min(axis=2)
+    findings = []
+    for task in np.flatnonzero((least > 0).any(axis=0)):
+        empty = least[least[:, task] > 0, task]
+        runs = f" in {len(empty)} of {result.runs} runs" if result.runs > 1 else ""
+        if np.isfinite(empty).any():
+            findings.append(
+                f"{problem._labels[task]} has no feasible point{runs}: the least violation is {empty.min():.3g}"
+            )
+        else:
+            findings.append(
+                f"{problem._labels[task]} has no solution{runs}: every point failed, or gave NaN or infinity"
+            )
+    if findings:
+        where = "" if problem.name == "tasks" else f"problem {problem.name}: "
+        caution(
+            f"{where}{_listed(findings)}. Such a front is empty, and `population()` has the points that came nearest"
+        )
+
+
+def _listed(findings: list[str]) -> str:
+    more = len(findings) - _MOST_NAMED
+    return "; ".join(findings[:_MOST_NAMED]) + (f"; and likewise {more} more" if more > 0 else "")

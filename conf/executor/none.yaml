@@ -1,0 +1,2 @@
+# Each worker process evaluates the points of its own runs.
+name: none
