@@ -1,5 +1,6 @@
 """The executors that the config key `executor` names, and the check that a Dask scheduler answers."""
 
+import asyncio
 import logging
 import os
 from collections.abc import Iterator
@@ -55,14 +56,25 @@ def _dask_client(workers: int, address: str | None, stack: ExitStack) -> Any:
         )
         return stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))
     try:
+        with ThreadPoolExecutor(1) as thread:  # a notebook's own event loop is running in this one
+            thread.submit(asyncio.run, asyncio.wait_for(_greet(address), SCHEDULER_SECONDS)).result()
         client = Client(address, timeout=SCHEDULER_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
+    except Exception as error:
         raise ValueError(
             f"executor.address={address}: no Dask scheduler answers there ({one_line(error)}); "
             "give the address that `dask scheduler` prints, such as tcp://HOST:8786"
         ) from None
     stack.callback(client.close)
     return client
+
+
+async def _greet(address: str) -> None:
+    """Ask who listens at the address. A Dask client would wait for ever on a port that accepts it and says nothing."""
+    from distributed import Security, rpc
+
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as other:
+        if (kind := (await other.identity())["type"]) != "Scheduler":
+            raise ValueError(f"it is a {kind}")
 
 
 def check_scheduler(executor: Executor) -> None:
