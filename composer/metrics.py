@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from composer.problems import Task
     from composer.problems.checks import Array
 
-METRICS = ("igd", "igd_rss", "igd_plus", "hv", "eps_plus", "best")
+METRICS = ("igd", "igd_rss", "igd_plus", "hv", "eps_plus", "best", "gap")
 LARGER_IS_BETTER = {"hv"}
 NEED_A_FRONT = {"igd", "igd_rss", "igd_plus", "eps_plus"}
 
@@ -23,16 +23,25 @@ _MOOCORE_HV_OBJECTIVES = 10
 _PIECE = 2**16
 
 
+def applies(task: "Task", name: str) -> bool:
+    """Whether the task has what a metric needs: the true front, one objective, or a best known value."""
+    if name in NEED_A_FRONT:
+        return task.front is not None
+    return task._least_value() is not None if name == "gap" else name != "best" or task.n_obj == 1
+
+
 def check(task: "Task", names: Iterable[str]) -> None:
     """Raise a ValueError if one of the metrics cannot be taken on this task."""
     for name in names:
         if name not in METRICS:
             raise ValueError(f"unknown metric {name!r}; choose from {', '.join(METRICS)}")
-        if name in NEED_A_FRONT and task.front is None:
-            instead = "best" if task.n_obj == 1 else "hv"
-            raise ValueError(f"metric {name} needs the true front, which {task._label()} lacks; use {instead}")
-        if name == "best" and task.n_obj > 1:
-            raise ValueError(f"metric best is for one objective, but {task._label()} has {task.n_obj}; use hv")
+        if applies(task, name):
+            continue
+        if name in ("best", "gap") and task.n_obj > 1:
+            raise ValueError(f"metric {name} is for one objective, but {task._label()} has {task.n_obj}; use hv")
+        needed = "a best known value" if name == "gap" else "the true front"
+        instead = "best" if task.n_obj == 1 else "hv"
+        raise ValueError(f"metric {name} needs {needed}, which {task._label()} lacks; use {instead}")
 
 
 def score(
@@ -41,7 +50,8 @@ def score(
     """Each named metric, one value per run, of the members f[runs, members, n_obj] that are usable[runs, members].
 
     Members with NaN or infinity never count. A run with no member left scores infinity, or a hypervolume of 0.
-    `reference_point` is a number or one per objective; by default it is the worst values of the true front.
+    `reference_point` is a number or one per objective; by default it is the one that a suite gives the task, or
+    else the worst values of the true front.
     """
     names = list(names)
     f, usable = np.asarray(f, dtype=np.float64), np.asarray(usable, dtype=bool)
@@ -87,6 +97,8 @@ def _measure(task: "Task", f: "Array", names: list[str], point: Any) -> dict[str
         values["hv"] = [_hypervolume(members, point) for members in f]
     if "best" in names:
         values["best"] = f.min((1, 2))
+    if "gap" in names:
+        values["gap"] = f.min((1, 2)) - task._least_value()
     return values
 
 
@@ -127,11 +139,18 @@ def _nearest_distances(front: "Array", f: "Array") -> "Array":
     return distances
 
 
+def own_reference_point(task: "Task") -> "Array | None":
+    """The point from which `hv` is measured unless one is given: the suite's for this task, or the front's worst."""
+    if task._reference_point is not None or task.front is None:
+        return task._reference_point
+    return task.front.max(0)
+
+
 def _reference_point(task: "Task", given: Any) -> "Array":
     if given is None:
-        if task.front is None:
+        if (point := own_reference_point(task)) is None:
             raise ValueError(f"metric hv needs suite.reference_point, because {task._label()} has no known front")
-        return task.front.max(0)
+        return point
     problem = f"reference_point must be one finite number, or {task.n_obj} for {task._label()}; got {given!r}"
     try:
         point = np.asarray(given, dtype=np.float64)

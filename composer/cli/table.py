@@ -8,17 +8,28 @@ from composer import published
 from composer.jobs.scoring import headline
 from composer.results import Manifest, Result
 
+# A problem with more tasks than this shows only its summary, if its suite has one.
+MOST_TASK_ROWS = 50
+
 
 def score_table(manifest: Manifest, results: Sequence[Result]) -> list[str]:
-    """Mean and standard deviation of each task's headline metric, beside the published mean if there is one."""
+    """Mean and standard deviation of each task's headline metric, beside its gap and its published mean."""
     rows, notes = [], dict[str, str]()
+    across = manifest.config.get("suite", {}).get("across_tasks")
     for result in results:
-        for task in range(len(result.tasks)):
+        for task in range(0 if across and len(result.tasks) > MOST_TASK_ROWS else len(result.tasks)):
             metric = headline(result, task)
-            cell = _published(manifest, result, task, metric, notes)
-            rows.append([result.problem, str(task + 1), metric, _mean_and_spread(result.scores[metric][:, task]), cell])
-    quoted = any(row[-1] for row in rows)
-    rows.insert(0, ["problem", "task", "metric", "mean ± std" if manifest.runs > 1 else "value", "published" * quoted])
+            cells = _scores({name: values[:, task] for name, values in result.scores.items()}, metric)
+            rows.append([result.problem, str(task + 1), *cells, _published(manifest, result, task, metric, notes)])
+        if across:
+            summarise = np.mean if across == "mean" else np.min
+            summary = {name: summarise(values, axis=1) for name, values in result.scores.items()}
+            rows.append(
+                [result.problem, f"{across} of {len(result.tasks)}", *_scores(summary, headline(result, 0)), ""]
+            )
+    header = ["problem", "task", "metric", "mean ± std" if manifest.runs > 1 else "value", "gap", "published"]
+    filled = [column for column in range(len(header)) if any(row[column] for row in rows)]
+    rows = [[row[column] for column in filled] for row in [header, *rows]]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     budget = f", {manifest.budget:,} evaluations per task" if manifest.budget else ""
     return [
@@ -26,6 +37,12 @@ def score_table(manifest: Manifest, results: Sequence[Result]) -> list[str]:
         *("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows),
         *(f"{mark} {note}" for note, mark in notes.items()),
     ]
+
+
+def _scores(scores: dict[str, np.ndarray], metric: str) -> list[str]:
+    """The cells for a metric's name, its values [runs], and the gap to the best known value where there is one."""
+    shown = metric != "gap" and "gap" in scores and np.isfinite(scores["gap"]).all()
+    return [metric, _mean_and_spread(scores[metric]), _mean_and_spread(scores["gap"]) if shown else ""]
 
 
 def _mean_and_spread(values: np.ndarray) -> str:

@@ -46,11 +46,7 @@ def plan_scoring(problem: Problem, asked: Sequence[str], point: float | list[flo
 def _plan(task: Task, number: int, asked: Sequence[str], point: float | list[float] | None) -> Scoring:
     original, _ = task._unscaled(np.zeros(task.n_obj))
     front = original.front
-    names = [
-        name
-        for name in asked
-        if not (name in metrics.NEED_A_FRONT and front is None) and not (name == "best" and task.n_obj > 1)
-    ]
+    names = [name for name in asked if metrics.applies(original, name)]
     if task.n_obj == 1:
         names = names or ["best"]
     elif front is None:
@@ -68,8 +64,8 @@ def _plan(task: Task, number: int, asked: Sequence[str], point: float | list[flo
                 f"suite.reference_point={point} does not fit task {number}, which has {task.n_obj} objectives"
             )
         reference = np.full(task.n_obj, point, dtype=np.float64)
-    elif "hv" in names and front is not None:
-        reference = front.max(axis=0)
+    elif "hv" in names:
+        reference = metrics.own_reference_point(original)
     return Scoring(tuple(names), tuple(followed), reference)
 
 

@@ -19,6 +19,8 @@ class Benchmark(Task):
             inside the box, and so leaves alone a variable in which they reach from bound to bound.
         confined: the function has values below its optimum outside the box, so a shift must not look there.
         normalised: igd_plus is taken on objectives scaled by the front's range.
+        declare_ideal: a task with several objectives declares the origin as its ideal point.
+        constraints, equalities: as for any task.
     """
 
     fn: Function
@@ -35,9 +37,22 @@ class Benchmark(Task):
         optima: Array | None = None,
         confined: bool = False,
         normalised: bool = False,
+        declare_ideal: bool = True,
+        constraints: Function | None = None,
+        equalities: Function | None = None,
     ) -> None:
-        ideal = np.zeros(n_obj) if n_obj > 1 else None
-        super().__init__(fn, lower, upper, n_obj, ideal=ideal, name=name, backend="torch")
+        ideal = np.zeros(n_obj) if n_obj > 1 and declare_ideal else None
+        super().__init__(
+            fn,
+            lower,
+            upper,
+            n_obj,
+            constraints=constraints,
+            equalities=equalities,
+            ideal=ideal,
+            name=name,
+            backend="torch",
+        )
         self._make_front, self._normalised = front, normalised
         self.optima, self.confined = optima, confined
 
@@ -46,6 +61,11 @@ class Benchmark(Task):
         if self._front is None and self._make_front is not None:
             self._front = self._make_front()
         return self._front
+
+    def _least_value(self) -> float | None:
+        if self._best_known is None and self.n_obj == 1 and self.optima is not None:
+            self._best_known = float(self.evaluate(self.optima).min())
+        return self._best_known
 
     def _objectives(self, x: Any, label: str) -> Any:
         if is_tensor(x):

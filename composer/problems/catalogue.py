@@ -28,11 +28,21 @@ NAMES = {
     "rtmf": _numbered("RTMF", 6),
     "matp": _numbered("MATP", 6),
     "gecco20": _numbered("P", 10),
+    "pv": ["PV"],
+    "arm": ["ARM20", "ARM500", "ARM2000"],
+    "scp": ["SCP"],
+    "moscp": _numbered("MOSCP", 2),
+    "sopm": _numbered("SOPM", 2),
+    "vessel": ["VESSEL"],
+    "cmt": _numbered("CMT", 9),
 }
 
 _UNSHIFTABLE = {
     "cplx": "its Pareto sets are curves that span the box, so there is no room to move them",
-    "rtmf": "its optima are unknown, so a shift could move them out of the box",
+    **dict.fromkeys(
+        ("rtmf", "scp", "moscp", "sopm"), "its optima are unknown, so a shift could move them out of the box"
+    ),
+    **dict.fromkeys(("pv", "arm", "vessel"), "its variables are physical quantities, and its optima are not arbitrary"),
     "custom": "the optima of your tasks are unknown, so a shift could move them out of the box",
 }
 

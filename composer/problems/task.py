@@ -45,6 +45,9 @@ class Task:
 
     # Whether igd_plus is taken on objectives scaled by the front's range, which is the protocol of some suites.
     _normalised = False
+    # What a suite knows for its scores, and no algorithm sees: the least known value, and the reference point of hv.
+    _best_known: float | None = None
+    _reference_point: Array | None = None
     # For a task of `Problem.family`, the task from which all of them were copied. Their functions take the features.
     _family: "Task | None" = None
     problem: Any
@@ -169,6 +172,10 @@ class Task:
             return Evaluation(f)
         g, h = self._missing_constraints(x, label, g, h)
         return Evaluation(like(f, x), total_violation(g, h, self.tolerance), g, h)
+
+    def _least_value(self) -> float | None:
+        """The best known value of a single objective, from which the metric `gap` is measured."""
+        return self._best_known
 
     def _unscaled(self, f: Array) -> tuple["Task", Array]:
         """The task and the objective values on which scores are taken."""

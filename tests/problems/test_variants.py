@@ -7,11 +7,13 @@ from composer.problems import load_suite
 from composer.problems.catalogue import NAMES
 
 UNKNOWN_OPTIMA = [("gecco20", "P6"), ("gecco20", "P9"), ("gecco20", "P10")]
+UNKNOWN_OPTIMA += [("cmt", "CMT4"), ("cmt", "CMT7"), ("cmt", "CMT8"), ("cmt", "CMT9")]
+UNSHIFTABLE = ["cplx", "rtmf", "pv", "arm", "scp", "moscp", "sopm", "vessel"]
 SHIFTABLE = [
     (suite, name)
     for suite, names in NAMES.items()
     for name in names
-    if suite not in ("cplx", "rtmf") and (suite, name) not in UNKNOWN_OPTIMA and not name.endswith(("M20", "M30"))
+    if suite not in UNSHIFTABLE and (suite, name) not in UNKNOWN_OPTIMA and not name.endswith(("M20", "M30"))
 ]
 
 
@@ -27,6 +29,7 @@ def test_shifted_optima_stay_in_the_box_and_reach_the_front(suite, name, load):
         optima = before.optima + task.move.array
         assert (task.lower <= optima).all()
         assert (optima <= task.upper).all()
+        assert not task.violation(optima).any()
         f = task.evaluate(optima)
         if task.n_obj == 1:
             assert f[0, 0] == pytest.approx(6.363783e-4 if task.name == "schwefel" else 0, abs=1e-9)
@@ -67,7 +70,7 @@ def test_a_variants_batch_equals_its_tasks_one_by_one(suite, name, load):
     np.testing.assert_allclose(f, torch.cat([task.evaluate(part[:, : task.dim]) for task, part in parts]), rtol=1e-10)
 
 
-@pytest.mark.parametrize(("suite", "name"), [("cplx", "CPLX1"), ("rtmf", "RTMF1"), *UNKNOWN_OPTIMA])
+@pytest.mark.parametrize(("suite", "name"), [*((suite, NAMES[suite][0]) for suite in UNSHIFTABLE), *UNKNOWN_OPTIMA])
 def test_a_shift_that_could_lose_the_optimum_is_refused(suite, name, load):
     with pytest.raises(ValueError, match=f"shift does not work on (suite {suite}|problem {name})"):
         load(suite, name, shift=1)

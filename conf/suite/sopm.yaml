@@ -1,0 +1,11 @@
+# The switching angles of six inverters, under the protocol of the MTO-Platform (MToP).
+name: sopm
+runs: 30
+budget: 200000
+pop_size: 100
+metrics: [hv]
+history_points: 50
+reference_point: null # Each task has its own.
+shift: null
+declare_ideal: true
+rescale: false
