@@ -10,4 +10,4 @@ hydra:
   sweeper:
     params:
       suite: cec17,cplx
-      algo: emt_pd,mo_mfea,emt_egt,nsga2
+      algo: emt_pd,mo_mfea,emt_egt,nsga2,ar_moea,cmopso

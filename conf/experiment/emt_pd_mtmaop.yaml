@@ -7,4 +7,4 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algo: emt_pd,mo_mfea,emt_egt,nsga3
+      algo: emt_pd,mo_mfea,emt_egt,nsga3,vaea,ddeans

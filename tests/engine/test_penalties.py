@@ -30,7 +30,7 @@ def error(algo, mark, objectives, failing=0.05, **declared):
     return np.median([moocore.igd(front, np.column_stack([along, 1 - np.sqrt(along)])) for front in fronts])
 
 
-@pytest.mark.parametrize("algo", ["medley", "mmtea_dts", "moead", "nsga3"])
+@pytest.mark.parametrize("algo", ["medley", "mmtea_dts", "moead", "nsga3", "vaea", "ddeans", "ar_moea", "cmopso"])
 def test_a_penalty_of_any_size_leaves_the_front_as_good_as_nan_does(algo):
     marks = [(1e3, [1]), (1e10, [1]), (sys.float_info.max, [1]), (1e10, [0, 1])]
     assert max(error(algo, *mark) for mark in marks) < 3 * error(algo, np.nan, [1])

@@ -9,14 +9,17 @@ import torch
 
 from composer.kernels import (
     costs,
+    coverage,
     crossover,
     decomposition,
     dominance,
+    igd_ns,
     indexing,
     ledger,
     mutation,
     niching,
     penalties,
+    picking,
     sampling,
     strength,
 )
@@ -54,7 +57,20 @@ def cases(seed):
     violation = real(rows) * whole(2, rows)
     violation[4:6] = torch.tensor([np.nan, np.inf])
     accepted, stay = real(rows) < 0.5, torch.arange(rows)
+    # These have a generator of their own. Points and rays are in general position, where rounding decides nothing.
+    cloud, rays = torch.tensor(np.random.default_rng([seed, 1]).random((2, groups, places, objectives + 1)))
+    rays, some, others = picking.unit_vectors(rays), rank == 0, rank > 0
+    some[:, 0], others[:, 0], counts = True, False, torch.arange(1, groups + 1) * places // 5
+    indicator = [cloud, others, rays, some]
     return {
+        coverage.count_covered: [cloud[..., [0, 1, 0]] * torch.tensor([70, 70, 9]), 70, 9.0],
+        igd_ns.contributors: indicator,
+        igd_ns.removal_losses: indicator,
+        igd_ns.remove_least_useful: [*indicator, counts],
+        picking.farthest_first: [f, some, rank == 1, counts + 2],
+        picking.widest_angle_first: [f, cloud[..., 0], some, some | (rank == 1), places // 2, 1.5],
+        picking.pivot_turns: [cloud, rays, rank, ~dominance.repeats(rank.unsqueeze(2).double()), counts // 2],
+        picking.thin: [cloud, some, others, int(some.sum(1).max()) + 1],
         indexing.true_indices: [a > 0.5],
         indexing.stable_order: [f.mT],
         indexing.sort_labels: [group, groups + 1],

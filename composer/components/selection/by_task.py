@@ -6,21 +6,25 @@ from pydantic import Field, InstanceOf
 from torch import Generator, Tensor
 
 from composer.components.selection.ranking import Ranking
-from composer.engine import State
+from composer.engine import Nest, State
 from composer.kernels.indexing import true_indices
 from composer.kernels.shapes import GroupObjectives, PlaceIndex
 
 
 @dataclass(kw_only=True)
-class ByTask(Ranking):
+class ByTask(Ranking, Nest):
     """The tasks take the ranking selections in `options` in turn: task 1 the first, task 2 the second, and so on."""
 
     options: Annotated[dict[str, InstanceOf[Ranking]], Field(min_length=1)]
 
+    @property
+    def parts(self) -> list[Ranking]:
+        return list(self.options.values())
+
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
         order = groups.new_empty(f.shape[:2], dtype=torch.int64)
         turn = state.space.task[groups] % len(self.options)
-        for number, option in enumerate(self.options.values()):
+        for number, option in enumerate(self.parts):
             own = true_indices(turn == number)
             if len(own):
                 order[own] = option.order(state, f[own], groups[own], size, random)

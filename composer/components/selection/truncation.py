@@ -1,0 +1,25 @@
+from dataclasses import dataclass
+
+from torch import Generator, Tensor
+
+from composer.components.selection.fronts import Cut, chosen_first, scaled_to_range, without_penalties
+from composer.components.selection.ranking import Ranking
+from composer.engine import State
+from composer.kernels.dominance import crowding_distance, order_by_front
+from composer.kernels.picking import thin
+from composer.kernels.shapes import GroupObjectives, PlaceIndex
+
+
+@dataclass(kw_only=True)
+class FrontsAndTruncation(Ranking):
+    """Whole fronts first. The splitting front then loses its most crowded point, again and again, as in SPEA2.
+
+    The selection of CMOPSO (Zhang, Zheng, Cheng, Qiu and Jin, 2018). Distances are taken on objectives scaled by the
+    range of the first front. The survivors stand in NSGA-II's order.
+    """
+
+    def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
+        f = without_penalties(state, f, groups)
+        cut = Cut(f, size)
+        chosen = thin(scaled_to_range(f, cut.rank == 0, cut.waiting), cut.kept, cut.waiting, size)
+        return chosen_first(order_by_front(cut.rank, -crowding_distance(f, cut.rank)), chosen)

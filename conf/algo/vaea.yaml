@@ -1,0 +1,9 @@
+# @package _global_
+# VaEA (Xiang, Zhou, Li and Chen, 2017) on each task alone.
+defaults:
+  - override /population: fixed
+  - override /source: none
+  - override /transfer: sbx_always
+  - override /variation: sbx_always
+  - override /mutation: polynomial_own
+  - override /selection: vaea
