@@ -21,6 +21,7 @@ PAPERS = ["mmtea_dts", "ct_emt_moes", "emt_pd", "momfia", "sm_mfea_das"]
 SINGLE_OBJECTIVE = ["ga", "mfea", "mfea_ii", "matga", "sbga", "ebs_ga"]
 MULTI_OBJECTIVE = ["moead", "nsga3", "nnia", "mo_mfea_ii", "mfea_akt", "matde", "mtea_ad", "mo_mfea_sade"]
 MULTI_OBJECTIVE += ["emt_et", "mtea_d_dn", "emt_egt", "vaea", "ddeans", "ar_moea", "cmopso"]
+MULTI_OBJECTIVE += ["mtde_mkta", "mo_mtea_pae", "mtea_d_tsd"]
 HEADER = ["algo", "problem", "µs", "quality", "peer", "its µs", "its quality", "times faster"]
 
 

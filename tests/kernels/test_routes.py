@@ -8,6 +8,7 @@ import pytest
 import torch
 
 from composer.kernels import (
+    alignment,
     costs,
     coverage,
     crossover,
@@ -83,6 +84,8 @@ def cases(seed):
         indexing.positive_median: [f[..., 0] * whole(2, groups, 1) * whole(2, groups, places)],
         indexing.nth_least: [f.mT, 2],
         sampling.decode_distinct: [real(rows, 3).float(), whole(9, rows)],
+        sampling.decode_by_rank: [real(rows, 4).float(), group * 3 + 1, whole(2, rows) * (group + 1) - 1, seed % 5],
+        alignment.most_aligned: [(a - 0.5) * accepted[:, None], whole(9, rows), whole(9, rows, 4)],
         sampling.invert_cumulative: [whole(3, groups, 6).double() + torch.eye(groups, 6), group, real(rows).float()],
         dominance.pareto_rank: [f],
         dominance.nondominated: [f],
