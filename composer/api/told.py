@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from composer.problems import Task, checks
+from composer.problems import Task
 from composer.problems.evaluation import Evaluation, total_violation
+from composer.problems.notices import caution_if_boolean
+from composer.problems.readers import NumpyReader, all_failed
 
 
 @dataclass(kw_only=True)
@@ -30,6 +32,7 @@ class Telling:
         if g is None and h is None:
             f, g, h = _unpacked(task, f)
         f = self._table(f, len(x), task.n_obj, f"{label}: objectives")
+        caution_if_boolean([g, h], f"{label}: a constraint's value")
         if g is not None:
             g = self._table(g, len(x), task.n_constraints or None, f"{label}: constraints")
         if h is not None:
@@ -45,10 +48,12 @@ class Telling:
 
     def _table(self, values: Any, rows: int, columns: int | None, what: str) -> np.ndarray:
         """The values as [rows, columns]. A list may hold a row per point or, as in `[f1, f2]`, a column each."""
-        table = checks.numbers([] if values is None else values, what)
+        table = NumpyReader(what).values([] if values is None else values, None)
         if rows == 0 and table.size == 0:
             return np.zeros((0, columns or 1))
         shape = list(table.shape)
+        if shape in ([rows], [rows, 1]) and all_failed(table):  # one NaN for each point
+            return np.repeat(table.reshape(-1, 1), columns or 1, axis=1)
         if table.ndim < 2:
             table = table.reshape((1, -1) if rows == 1 else (-1, 1))
         elif table.ndim == 2 and isinstance(values, list | tuple):

@@ -4,7 +4,6 @@ That is the form that `calls` takes. Each adapter gets a batch x[n, columns] or 
 tensor, and can be pickled if its function can.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from reprlib import repr as brief
@@ -14,6 +13,7 @@ import numpy as np
 
 from composer.problems import checks, points
 from composer.problems.notices import Refusal, caution_if_boolean
+from composer.problems.readers import all_failed
 from composer.problems.variables import Variables
 
 
@@ -112,11 +112,6 @@ class Joint:
                 f"{what} has shape {shape} for {rows} point(s), but {key}={width} needs [{rows}, {width}]{advice}"
             )
         return values, rows == 1 and len(shape) < 2 and shape != [1]
-
-
-def all_failed(values: Any) -> bool:
-    """Whether every value of an array or a tensor is NaN or infinite."""
-    return not (abs(values) < math.inf).any()
 
 
 def with_features(x: Any, features: Any) -> Any:

@@ -1,6 +1,5 @@
 """Call a user's function on a private copy of the points, and check what comes back."""
 
-import math
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
@@ -9,11 +8,10 @@ from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from composer.problems import checks
-from composer.problems.adapters import Arguments, Joint, all_failed
+from composer.problems.adapters import Arguments, Joint
 from composer.problems.notices import Refusal, came_from_objective, caution_if_boolean, note_whereabouts
+from composer.problems.readers import NumpyReader, TorchReader, all_failed
 
 _POINTS_SHOWN = 3
 
@@ -32,8 +30,7 @@ class Habits:
 _HABITS: WeakKeyDictionary[Any, Habits] = WeakKeyDictionary()
 
 
-@dataclass
-class NumpyCall:
+class NumpyCall(NumpyReader):
     """One of a task's functions, called with float64 arrays.
 
     Args:
@@ -42,9 +39,8 @@ class NumpyCall:
         what: names the task and the function's result in errors, as in "task 2: the objective's result".
     """
 
-    function: Callable[[Any], Any]
-    columns: int | None
-    what: str
+    def __init__(self, function: Callable[[Any], Any], columns: int | None, what: str) -> None:
+        self.function, self.columns, self.what = function, columns, what
 
     def __call__(self, x: Any, *, batched: bool) -> Any:
         """The table [n, columns] of the function's values at x[n, dim]."""
@@ -73,13 +69,16 @@ class NumpyCall:
     def invoke(self, x: Any) -> Any:
         """The only place that calls the function."""
         try:
-            return self.function(self.copy(x))
+            result = self.function(self.copy(x))
         except Refusal:
             raise
         except Exception as error:
             rows = x.reshape(-1, x.shape[-1])
             note_whereabouts(error, self.label, len(rows), [self.arguments.spell(row) for row in rows[:_POINTS_SHOWN]])
             raise
+        if self.columns is None:
+            caution_if_boolean(result, self.what)
+        return result
 
     def is_square(self, x: Any) -> bool:
         """Whether a function of one point could mistake x's columns for points, and still return the right shape."""
@@ -155,39 +154,8 @@ class NumpyCall:
             parts = [self.spread(part, (len(part), max(widths))) for part in parts]
         return self.concatenate(parts)
 
-    def values(self, result: Any, x: Any) -> Any:
-        """The result as one array. In a list of rows, a lone NaN or infinity stands for the row of a failed point."""
-        if self.columns is None:
-            caution_if_boolean(result, self.what)
-        try:
-            return self.read(result, x)
-        except ValueError:
-            if not isinstance(result, list | tuple):
-                raise
-            rows = [self.read(row, x) for row in result]
-            shapes = {tuple(row.shape) for row in rows if math.prod(row.shape) != 1 or not all_failed(row)}
-            if len(shapes) != 1:
-                raise
-            (shape,) = shapes
-            return self.concatenate([self.spread(row, (1, *shape)) for row in rows])
 
-    def points(self, x: Any) -> Any:
-        return x.detach().cpu().double().numpy() if checks.is_tensor(x) else x
-
-    def copy(self, x: Any) -> Any:
-        return x.copy()
-
-    def read(self, result: Any, x: Any) -> Any:
-        return checks.numbers(result, self.what)
-
-    def spread(self, values: Any, shape: tuple[Any, ...]) -> Any:
-        return np.broadcast_to(values, shape).copy()
-
-    def concatenate(self, parts: list[Any]) -> Any:
-        return np.concatenate(parts)
-
-
-class TorchCall(NumpyCall):
+class TorchCall(TorchReader, NumpyCall):
     """The same for tensors, which stay on their device. Autograd is on, as it is when users call their function."""
 
     def __call__(self, x: Any, *, batched: bool) -> Any:
@@ -211,32 +179,3 @@ class TorchCall(NumpyCall):
             result = super().invoke(x)
         self.habits.needs_no_grad = True
         return result
-
-    def points(self, x: Any) -> Any:
-        import torch
-
-        return x if checks.is_tensor(x) else torch.from_numpy(x)
-
-    def copy(self, x: Any) -> Any:
-        return x.clone()
-
-    def read(self, result: Any, x: Any) -> Any:
-        import torch
-
-        if isinstance(result, list | tuple) and any(checks.is_tensor(v) or isinstance(v, list | tuple) for v in result):
-            parts = [self.read(part, x) for part in result]
-            if len({part.shape for part in parts}) > 1:
-                raise ValueError(f"{self.what} must have rows of equal length")
-            return torch.stack(parts)
-        if not checks.is_tensor(result) or result.is_complex():
-            result = torch.from_numpy(checks.numbers(result, self.what))
-        # A copy, because a function may hand back a buffer that it fills again on its next call.
-        return result.detach().to(device=x.device, dtype=x.dtype, copy=True)
-
-    def spread(self, values: Any, shape: tuple[Any, ...]) -> Any:
-        return values.expand(shape).clone()
-
-    def concatenate(self, parts: list[Any]) -> Any:
-        import torch
-
-        return torch.cat(parts)

@@ -58,4 +58,4 @@ def _is_boolean(values: Any) -> bool:
         return any(map(_is_boolean, values))
     if is_tensor(values):
         return str(values.dtype) == "torch.bool"
-    return not isinstance(values, float) and np.asarray(values).dtype == bool
+    return isinstance(values, bool) or getattr(values, "dtype", None) == np.bool_
