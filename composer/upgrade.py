@@ -33,8 +33,9 @@ AS_STARTED = _AsStarted()
 
 ADDED: dict[str, Record] = {
     "Task": {"declared": {}},
-    "Search": {"tried": None, "constraints": {}, "archive": None},
-    "Block": {"witness": {}},
+    "Search": {"known": {}, "tried": None, "constraints": {}, "archive": None},
+    "Result": {"elitist": True, "stop_reasons": ()},
+    "Block": {"witness": {}, "on_target": []},
 }
 """For each kind, the fields that earlier files lack, with the value that means what those files meant.
 
@@ -42,6 +43,7 @@ No line is needed for a new config key, parameter or dataclass field whose own d
 """
 
 CONVERTED: dict[str, Callable[[Record], Record]] = {
+    "BlockOutput": lambda arrays: _block_defaults(arrays) | arrays,
     # The first format hashed the objectives' bytecode together with the components, which nothing can repeat.
     "Manifest": lambda manifest: manifest | {"code": None} if manifest["format"] == 1 else manifest,
 }
@@ -49,6 +51,12 @@ CONVERTED: dict[str, Callable[[Record], Record]] = {
 
 MOVED: dict[str, str] = {}
 """The former path of a component's class, and its present path. Users' configs may go on naming the former."""
+
+
+def _block_defaults(arrays: Record) -> Record:
+    """In the first format, every run of a finished block had spent its budget, and no constraint's value was kept."""
+    zeros, no_columns = arrays["reached"] * 0, arrays["f"][..., :0]
+    return {"stopped": zeros, "elitist": zeros == 0, "g": no_columns, "h": no_columns}
 
 
 def upgrade(record: Mapping[str, Any], *kinds: str) -> Record:

@@ -22,6 +22,9 @@ pop_size: ${suite.pop_size} # members per task
 metrics: ${suite.metrics} # the first is the headline
 history_points: ${suite.history_points}
 
+target: null # a run stops once every task's headline score is this good: one number, or one for each task
+max_seconds: null # the job stops after this long, and goes on if it is run again with the same out
+
 transfer_enabled: true # false: every component stays, and no child crosses tasks
 own_source: false # true: each task is its own source
 

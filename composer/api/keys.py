@@ -18,6 +18,7 @@ from composer.jobs.plan import Job, plan_job
 from composer.problems import Problem, Task
 from composer.problems.notices import caution
 from composer.problems.variants import vary
+from composer.results import Result
 
 DEFAULT_ALGO = "medley"
 # Unless it is given, the population is small enough for the budget to last this many generations.
@@ -46,6 +47,7 @@ class SearchKeys(Slots, total=False):
     pop_size: int
     metrics: Sequence[str]
     history_points: int
+    target: float | Sequence[float | None] | None
     transfer_enabled: bool
     own_source: bool
     control: str
@@ -60,6 +62,7 @@ class JobKeys(SearchKeys, total=False):
     workers: int | str
     executor: Executor | str | None
     on_error: Literal["raise", "skip"]
+    max_seconds: float | None
     block_size: int
     checkpoint_seconds: float
     tracking: bool | Mapping[str, Any]
@@ -92,7 +95,7 @@ def plan_from_keywords(tasks: Tasks, keys: Mapping[str, Any], config_dir: Locati
     composed = compose([f"{key}={_literal(value)}" for key, value in flat.items()], folders)
     composed = replace(composed, raw=composed.raw | late)
     settings = read_settings(composed)
-    composed, settings = _sized(composed, settings, problem, given={*flat, *late})
+    composed, settings = _sized(composed, settings, problem, {*flat, *late}, initial)
     suite = settings.suite
     problem = vary(problem, shift=suite.shift, declare_ideal=suite.declare_ideal, rescale=suite.rescale)
     settings = replace(settings, components=settings.components | ready)
@@ -118,12 +121,15 @@ def as_problem(tasks: Tasks) -> Problem:
     return tasks if isinstance(tasks, Problem) else Problem("tasks", [tasks] if isinstance(tasks, Task) else tasks)
 
 
-def _sized(composed: Composed, settings: Settings, problem: Problem, given: set[str]) -> tuple[Composed, Settings]:
+def _sized(
+    composed: Composed, settings: Settings, problem: Problem, given: set[str], initial: Any
+) -> tuple[Composed, Settings]:
     budget = settings.budget if {"budget", "suite.budget"} & given else problem.budget or settings.budget
     pop_size = settings.pop_size
     if budget and not {"pop_size", "suite.pop_size"} & given and (usual := problem.pop_size or pop_size):
         fitting = max(SMALLEST_DEFAULT_POPULATION, budget // FEWEST_GENERATIONS // 2 * 2)
-        pop_size = max(SMALLEST_POPULATION, min(usual, fitting, budget))
+        earlier = int(initial.size.max()) if isinstance(initial, Result) else 0  # None of its members is to be lost.
+        pop_size = max(SMALLEST_POPULATION, min(max(min(usual, fitting), earlier), budget))
     sizes: dict[str, Any] = {"budget": budget, "pop_size": pop_size}
     return replace(composed, raw=composed.raw | sizes), replace(settings, **sizes)
 

@@ -1,6 +1,6 @@
 """Solve a user's tasks in one call."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -15,7 +15,8 @@ def minimize(
     algo: str = DEFAULT_ALGO,
     runs: int = 1,
     seed: int = 0,
-    initial: Sequence[Any] | None = None,
+    initial: Result | Sequence[Any] | None = None,
+    callback: Callable[[Result], object] | None = None,
     out: Location | None = None,
     config_dir: Location | None = None,
     overrides: Mapping[str, Any] | None = None,
@@ -26,7 +27,9 @@ def minimize(
     Args:
         tasks: a list of `Task`, a single one, or a `Problem`.
         algo, runs, seed: as on the command line.
-        initial: a warm start: for each task, points [n, dim] in its own units, or None.
+        initial: a warm start: for each task, points [n, dim] in its own units, or None. Or an earlier `Result` on
+            the same tasks, whose solutions are not paid for again.
+        callback: is called after every step with the `Result` so far, and returns True to stop.
         out: a result folder. The same call on the same folder carries on where it stopped.
         config_dir: a folder with your own options, such as `transfer/mine.yaml`.
         overrides: dotted keys, such as `{"source.rate": 0.5}`.
@@ -34,10 +37,22 @@ def minimize(
             or less if the budget is small. A slot takes an option's name or a component. `workers` is 1.
             `tracking=True` logs to MLflow. `executor`, any `concurrent.futures.Executor` or one of "threads",
             "processes" and "dask", evaluates the points of a step side by side, over all tasks and runs.
-            `on_error="skip"` marks a point whose function raises as failed, and goes on.
+            `on_error="skip"` marks a point whose function raises as failed, and goes on. `target`, one number or one
+            for each task, stops a run once every task has reached it. `max_seconds` stops the job after that long.
+
+    Raises:
+        KeyboardInterrupt: after Ctrl-C, with the result so far as its attribute `result`. An exception from an
+            objective has that attribute too.
     """
+    if callback is not None and not callable(callback):
+        raise ValueError(f"callback must be a function of the result so far, not {callback!r}")
     keywords = {"algo": algo, "runs": runs, "seed": seed, **keys, **(overrides or {})}
     job = plan_from_keywords(tasks, keywords, config_dir, initial)
     folder = out or job.settings.out
-    _, (result,) = run_job(job, Path(folder).expanduser() if folder else None)
+    try:
+        _, (result,) = run_job(job, Path(folder).expanduser() if folder else None, callback=callback)
+    except KeyboardInterrupt as interrupt:
+        if hasattr(interrupt, "result"):
+            interrupt.add_note("The result so far is this exception's `result`; at a prompt, `sys.last_value.result`.")
+        raise
     return result

@@ -20,7 +20,17 @@ from composer.problems.points import to_columns
 from composer.results import Result
 from composer.upgrade import upgrade
 
-_JOB_ONLY = ("out", "workers", "block_size", "checkpoint_seconds", "tracking")
+_JOB_ONLY = (
+    "out",
+    "workers",
+    "block_size",
+    "checkpoint_seconds",
+    "tracking",
+    "max_seconds",
+    "callback",
+    "executor",
+    "on_error",
+)
 
 
 class Optimizer:
@@ -37,7 +47,7 @@ class Optimizer:
         algo: str = DEFAULT_ALGO,
         runs: int = 1,
         seed: int = 0,
-        initial: Sequence[Any] | None = None,
+        initial: Result | Sequence[Any] | None = None,
         config_dir: Location | None = None,
         overrides: Mapping[str, Any] | None = None,
         **keys: Unpack[SearchKeys],
@@ -45,7 +55,7 @@ class Optimizer:
         keywords = {"algo": algo, "runs": runs, "seed": seed, **keys, **(overrides or {})}
         for key in keywords:
             if key.partition(".")[0] in _JOB_ONLY:
-                raise ValueError(f"{key} is for minimize; an Optimizer keeps its state with save(path)")
+                raise ValueError(f"{key} is for minimize; with an Optimizer the loop is yours, and save(path) keeps it")
         job = plan_from_keywords(tasks, keywords | {"block_size": runs}, config_dir, initial)
         if job.settings.suite.shift is not None or job.settings.suite.rescale:
             raise ValueError("suite.shift and suite.rescale change the objectives, which an Optimizer never calls")
@@ -56,6 +66,9 @@ class Optimizer:
         self._tasks = self._work.problem.tasks
         self._block = Block(job, self._work, 0)
         self._pending = False
+        # While a tell is under way, what was before it. If it is still there later, that tell was broken off.
+        self._before_tell: tuple[dict[str, Any], Telling] | None = None
+        self._cannot_go_on: str | None = None
         self._telling = Telling(
             constrained=[task._has_inequalities for task in self._tasks],
             with_equalities=[task._has_equalities for task in self._tasks],
@@ -63,7 +76,8 @@ class Optimizer:
 
     @property
     def done(self) -> bool:
-        """Whether the budget is spent, or every point has been tried."""
+        """Whether every run has spent its budget, reached the target, or tried every point."""
+        self._undo_broken_tell()
         return self._block.search.done
 
     def ask(self) -> list[Any]:
@@ -77,6 +91,7 @@ class Optimizer:
         ]
 
     def _asked(self) -> list[np.ndarray]:
+        self._undo_broken_tell(going_on=True)
         with one_thread():
             x, counts = self._block.search.ask()
         self._pending = True
@@ -89,7 +104,7 @@ class Optimizer:
         constraints: Sequence[Any] | None = None,
         equalities: Sequence[Any] | None = None,
     ) -> None:
-        """Give the values of the asked points. If they are refused, the ask stays open.
+        """Give the values of the asked points. If they are refused, or Ctrl-C breaks in, the ask stays open.
 
         Args:
             objectives: one array [n, n_obj] per task, with NaN where an evaluation failed. For a task with
@@ -98,24 +113,45 @@ class Optimizer:
                 has a `constraints` function and gets no values here, that function is called.
             equalities: likewise the values h[n, any number], feasible where all are within the task's tolerance of 0.
         """
+        self._undo_broken_tell(going_on=True)
         if not self._pending:
-            raise ValueError("tell needs an ask before it")
+            raise ValueError("tell needs an ask before it: the values of the last ask have been taken already")
         xs, telling, count = self._asked(), deepcopy(self._telling), len(self._tasks)
         f = per_task("objectives", objectives, count)
         g = [None] * count if constraints is None else per_task("constraints", constraints, count)
         h = [None] * count if equalities is None else per_task("equalities", equalities, count)
         parts = [telling.read(index, *told) for index, told in enumerate(zip(self._tasks, xs, f, g, h, strict=True))]
         values = self._work.problem._stack(parts, np.empty((sum(map(len, xs)), 0)))
+        self._before_tell = self._block.snapshot(), self._telling
         with one_thread():
             self._block.tell(torch.from_numpy(values.f), *map(_tensor, values[1:]))
         self._pending, self._telling = False, telling
+        self._before_tell = None
+
+    def _undo_broken_tell(self, *, going_on: bool = False) -> None:
+        """Go back to before a tell that an exception broke off, which would leave values beside the wrong points."""
+        if self._before_tell is not None:
+            state, telling = self._before_tell
+            block = Block(self._job, self._work, 0)
+            with one_thread():
+                block.load_state_dict(state)
+            self._block, self._pending, self._telling = block, True, telling
+            self._cannot_go_on = state["unsaved"]
+            self._before_tell = None
+        if going_on and self._cannot_go_on:
+            raise ValueError(
+                f"a tell was broken off, and what the components knew before it is lost ({self._cannot_go_on}); "
+                "result() still works, and a new Optimizer takes it as initial="
+            )
 
     def result(self) -> Result:
         """The result so far; after the first `tell` it may be asked for at any time."""
+        self._undo_broken_tell()
         return assemble(self._work, self._job.label.full, [self._block.output()])
 
     def save(self, path: Location) -> None:
         """Write everything but the tasks' functions to one file, at any time, also between `ask` and `tell`."""
+        self._undo_broken_tell(going_on=True)
         asking = {"pending": self._pending, **vars(self._telling)}
         content = {"job": saved.pack_job(self._job), "block": self._block.state_dict(), "asking": asking}
         write_checkpoint(Path(path).expanduser(), content)

@@ -32,6 +32,8 @@ Keys, with their defaults:
   workers               processes (auto)
   executor              threads, processes or dask: a step's points side by side, on executor.workers (none; all cores)
   executor.address      with executor=dask, a running scheduler (null: a cluster on this machine)
+  target                a run stops once every task has reached this score: one number, or a list (null)
+  max_seconds           the job stops after this long, and can go on later (null)
   on_error              skip marks a point whose objective raises as failed (raise)
   out                   the result folder; the same job carries on in it (a new one under outputs/)
   tracking.enabled      log to MLflow (true), at tracking.uri (sqlite:///mlflow.db), in tracking.experiment

@@ -18,6 +18,7 @@ from composer.jobs.naming import new_folder, slug
 
 if TYPE_CHECKING:
     from composer.jobs.plan import Job
+    from composer.results import Result
 
 
 @contextmanager
@@ -84,6 +85,7 @@ def execute(
     lines = [
         *score_table(manifest, results),
         *best_lines(results),
+        *_stop_lines(results, out),
         "",
         f"Summary:  {figure:.4g} (lower is better)",
         f"Results:  {out}",
@@ -92,6 +94,21 @@ def execute(
         lines += open_in_mlflow(manifest.tracking)
     show("\n".join(lines) + "\n" * in_sweep)
     return figure
+
+
+def _stop_lines(results: Sequence["Result"], out: Path) -> list[str]:
+    """Why runs did not spend their budget, what they spent, and how to go on with them."""
+    from composer.results import stops
+
+    lines = [
+        f"{result.problem}: {stops.in_words(result.stop_reasons)}, after a mean of "
+        f"{result.evaluations.mean():,.0f} evaluations per task."
+        for result in results
+        if result.stop_reason != "budget"
+    ]
+    if any("time" in result.stop_reasons for result in results):
+        lines.append(f"The same job with {shell.quote(f'out={out}')} goes on from there.")
+    return lines
 
 
 def show(text: str) -> None:

@@ -29,7 +29,7 @@ from composer.jobs.errors import explain, one_line, say, sigterm_interrupts, war
 from composer.jobs.naming import new_folder
 
 # Swept keys that the label does not show, and that the MLflow run's name therefore does.
-_NAMED = ("seed", "runs", "budget", "pop_size", "problems", "dtype", "block_size")
+_NAMED = ("seed", "runs", "budget", "pop_size", "problems", "dtype", "block_size", "target", "max_seconds")
 _DEFAULT_FOLDER = "multirun/${now:%Y-%m-%d_%H-%M-%S}"
 
 

@@ -55,6 +55,8 @@ def _mean_and_spread(values: np.ndarray) -> str:
 def _published(manifest: Manifest, result: Result, task: int, metric: str, notes: dict[str, str]) -> str:
     """The paper's value, with a mark for each note on it. A hybrid's label and a variant's match no paper."""
     plan = manifest.problems[result.problem]
+    if plan.stopped_early:
+        return ""
     if metric == "hv" and not np.array_equal(result.tasks[task].reference_point, np.ones(result.tasks[task].n_obj)):  # type: ignore[arg-type]
         return ""
     for column in published.columns(

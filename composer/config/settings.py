@@ -22,7 +22,7 @@ _KEYS = (
     *("checkpoint_seconds", "out", "tracking"),
 )
 # A main config of the user's own may lack these.
-_OPTIONAL_KEYS = ("executor", "on_error")
+_OPTIONAL_KEYS = ("executor", "on_error", "target", "max_seconds")
 _EXECUTORS = ("none", "threads", "processes", "dask")
 
 
@@ -87,6 +87,8 @@ class Settings:
     block_size: int | None
     executor: NamedExecutor
     on_error: str
+    target: float | list[float | None] | None
+    max_seconds: float | None
     checkpoint_seconds: float
     out: str | None
     tracking: Tracking
@@ -123,6 +125,8 @@ def read_settings(composed: Composed) -> Settings:
         block_size=values.whole_or_none("block_size", config["block_size"], 1),
         executor=_executor(config.get("executor")),
         on_error=values.one_of("on_error", config.get("on_error", "raise"), ("raise", "skip")),
+        target=_target(config.get("target")),
+        max_seconds=None if (limit := config.get("max_seconds")) is None else values.number("max_seconds", limit, 0),
         checkpoint_seconds=values.number("checkpoint_seconds", config["checkpoint_seconds"], 0),
         out=None if config["out"] is None else values.text("out", config["out"]),
         tracking=_tracking(config["tracking"]),
@@ -159,11 +163,20 @@ def _suite(node: Any, composed: Composed) -> Suite:
 
 def _found(tasks: str, folders: tuple[str, ...]) -> str:
     """A task file that is not in the working directory may lie in a config folder, or beside the suite's file."""
-    for folder in ("", *folders, *(Path(each, "suite") for each in folders)):
+    for folder in ("", *folders, *(str(Path(each, "suite")) for each in folders)):
         place = str(Path(folder, tasks)) if folder else tasks
         if any(Path(file).expanduser().is_file() for file in (place, place.rpartition(":")[0])):
             return place
     return tasks
+
+
+def _target(value: Any) -> float | list[float | None] | None:
+    """One number, or a list in which null stands for a task without a target."""
+    if not isinstance(value, list):
+        return None if value is None else values.number("target", value)
+    if all(item is None for item in value):
+        raise ValueError("target is a list without a number: give at least one task a target, or write target=null")
+    return [None if item is None else values.number("target", item) for item in value]
 
 
 def _executor(node: Any) -> NamedExecutor:

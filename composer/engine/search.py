@@ -15,6 +15,7 @@ from composer.engine.brood import Brood
 from composer.engine.budget import Budget, Counts
 from composer.engine.first import first_genes, warm_start
 from composer.engine.guard import guard, outside
+from composer.engine.known import place_known, with_known
 from composer.engine.layout import Declared
 from composer.engine.memory import from_state, object_paths, restore_generator, to_state
 from composer.engine.outcome import Children
@@ -84,7 +85,9 @@ class Search:
         own_source: bool = False,
         initial: Sequence[Any] | None = None,
         keep_best: bool = False,
+        known: Solutions | None = None,
     ) -> None:
+        """`initial` are points to evaluate first. `known` are points with their values, which are not paid for."""
         if pop_size < MIN_POP_SIZE:
             raise ValueError(f"pop_size: {pop_size} is too small; the least is {MIN_POP_SIZE}")
         if budget < pop_size:
@@ -113,10 +116,28 @@ class Search:
         self._rebuilt: set[str] = set()
         # Children by receiver, source, and whether they were accepted.
         self._tally = self.space.group.new_zeros(self.space.groups, self.space.tasks, 2)
+        # The runs that pay for nothing more although they have budget left, once there are any.
+        self._halted: NDArray[np.bool_] | None = None
+        # The rows of the first population whose values are known, and those values, until the others are told.
+        self._known: dict[str, Tensor] = {}
+        if known is not None:
+            with self._without_autograd():
+                self._start_from(known)
 
     @property
     def done(self) -> bool:
+        if self._halted is not None:
+            return self.exhausted or not self._budget.left[~self._halted].any()
         return self._budget.most_left == 0 or self.exhausted
+
+    @property
+    def begun(self) -> bool:
+        """Whether there is a population."""
+        return self._state is not None
+
+    def halt(self, runs: NDArray[np.bool_]) -> None:
+        """Let these runs, given as a mask, spend no more. Call it between `tell` and `ask`, and again after loading."""
+        self._halted = runs.copy() if runs.any() else None
 
     @property
     def exhausted(self) -> bool:
@@ -168,6 +189,10 @@ class Search:
     def _receive(
         self, asked: _Asked, f: Objectives, violation: RowValues | None, g: Tensor | None, h: Tensor | None
     ) -> None:
+        if self._known:
+            asked = replace(asked, paid=torch.cat([asked.paid, self._known["rows"]]))
+            f, violation, g, h = with_known(self._known, f, violation, g, h)
+            self._known = {}
         violation = None if violation is None else violation.detach().to(self._told)
         cost, told = costs.receive(f.detach().to(self._told), violation, asked.paid, len(asked.litter.brood))
         constraints = self._by_row({"g": g, "h": h}, asked)
@@ -248,6 +273,7 @@ class Search:
             "tally": self._tally,
             "tried": self._tried and self._tried.state_dict(),
             "constraints": self._constraints,
+            "known": self._known,
             "archive": self._archive and self._archive.batches,
             "state": state and {name: getattr(state, name) for name in _STATE_FIELDS},
             "components": self.algorithm.components() if state and learned else None,
@@ -262,6 +288,7 @@ class Search:
         plain = from_state(None, saved, device, "search")
         self._budget.pay(plain["spent"] - self._budget.spent)
         self._told, self._tally, self._constraints = plain["told"], plain["tally"], plain["constraints"]
+        self._known = plain["known"]
         if self._archive is not None:
             self._archive.batches = plain["archive"] or []
         if self._tried is not None:
@@ -290,10 +317,7 @@ class Search:
     def _next_points(self) -> _Asked:
         """Breed until there is something to pay for. A run that has ended pays for nothing, nor does a used-up task."""
         for _ in range(MOST_IDLE_STEPS):
-            litter, new = self._conceive(), None
-            if self._tried is not None:
-                litter.x, new = self._tried.renew(litter.x, litter.brood.group, self._random)
-            asked = _Asked(litter, *self._budget.afford(litter.brood.group, new))
+            asked = self._to_pay_for(self._conceive())
             if len(asked.paid):
                 return asked
             self._asked = asked
@@ -305,6 +329,26 @@ class Search:
         if self._tried is not None:
             cause = "they breed only for tasks that have none left, or a Real's bounds leave it only a few values"
         raise ValueError(f"{names} gave run {run} no new point in {MOST_IDLE_STEPS} steps; {cause}")
+
+    def _to_pay_for(self, litter: Litter) -> _Asked:
+        group, wanted = litter.brood.group, None
+        if self._tried is not None:
+            litter.x, wanted = self._tried.renew(litter.x, group, self._random)
+        if self._halted is not None:
+            going = torch.from_numpy(~self._halted).to(group.device)[self.space.run[group]]
+            wanted = going if wanted is None else wanted & going
+        if self._known:
+            wanted = torch.ones_like(group, dtype=torch.bool) if wanted is None else wanted
+            wanted = wanted.index_fill(0, self._known["rows"], False)
+        return _Asked(litter, *self._budget.afford(group, wanted))
+
+    def _start_from(self, known: Solutions) -> None:
+        """Open the ask for the rest of the first population, and close it at once if there is no rest."""
+        litter = self._conceive()
+        litter.x, self._known = place_known(self.space, known, litter.x)
+        self._asked = self._to_pay_for(litter)
+        if not len(self._asked.paid):
+            self.tell(self._told.new_empty(0, self.space.objectives))
 
     def _conceive(self) -> Litter:
         if self._state is not None:

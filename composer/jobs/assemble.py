@@ -1,13 +1,14 @@
 """Join the blocks of a problem into its result."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from composer import metrics
 from composer.jobs.block import BlockOutput
 from composer.jobs.plan import Work
-from composer.results import History, Result, TaskInfo, Transfers
+from composer.results import BestSeen, History, Result, TaskInfo, Transfers
 
 FRONT_POINTS = 1000
 # A chosen reference point lies this share of the first populations' range beyond their worst values.
@@ -15,8 +16,13 @@ REFERENCE_MARGIN = 0.1
 
 
 def assemble(work: Work, label: str, blocks: Sequence[BlockOutput]) -> Result:
-    names = [name for name in blocks[0].arrays if not name.startswith("witness.")]
-    arrays = {name: _join([block.arrays[name] for block in blocks]) for name in names}
+    """Blocks that have not ended give the result so far."""
+    names = dict.fromkeys(name for block in blocks for name in block.arrays if not name.startswith("witness."))
+    # In a block that kept no best points, the population stands in for them.
+    arrays = {
+        name: _join([block.arrays[name if name in block.arrays else name.removeprefix("best.")] for block in blocks])
+        for name in names
+    }
     infos = []
     for index, (task, plan) in enumerate(zip(work.problem.tasks, work.scoring, strict=True)):
         front = task.front
@@ -33,32 +39,56 @@ def assemble(work: Work, label: str, blocks: Sequence[BlockOutput]) -> Result:
                 reference_point=point,
                 variables=task.variables,
                 features=task.features,
+                n_constraints=_width(arrays["g"][:, index], task.n_constraints, task._has_inequalities),
+                n_equalities=_width(arrays["h"][:, index], task.n_equalities, task._has_equalities),
             )
         )
 
-    # An `Optimizer` may be asked for its result before it is done.
-    reached = int(arrays["reached"].min())
-    counted = work.transfer_points[work.transfer_points < reached]
+    evaluations, transfer_points, transfer_places = _points_reached(work, arrays)
     followed = [name for name in work.metrics if f"history.{name}" in arrays]
     return Result(
         problem=work.problem.name,
         algorithm=label,
         tasks=tuple(infos),
-        x=arrays["x"],
-        f=arrays["f"],
-        violation=arrays["violation"],
-        size=arrays["size"],
+        **_members(arrays, ""),
+        best_seen=BestSeen(**_members(arrays, "best.")) if "best.x" in arrays else None,
+        elitist=bool(arrays["elitist"].all()),
+        stop_reasons=tuple(reason for block in blocks for reason in block.stop_reasons),
         scores={name: arrays[f"scores.{name}"] for name in [*work.metrics, "evaluations"]},
         history=History(
-            evaluations=work.points[:reached],
-            scores={name: arrays[f"history.{name}"][:, :reached] for name in followed},
+            evaluations=evaluations,
+            scores={name: arrays[f"history.{name}"][:, : len(evaluations)] for name in followed},
         ),
         transfers=Transfers(
-            evaluations=work.points[counted],
-            made=arrays["made"][:, : len(counted)],
-            accepted=arrays["accepted"][:, : len(counted)],
+            evaluations=evaluations[transfer_points],
+            made=arrays["made"][:, transfer_places],
+            accepted=arrays["accepted"][:, transfer_places],
         ),
     )
+
+
+def _members(arrays: dict[str, np.ndarray], prefix: str) -> dict[str, Any]:
+    tables = {name: arrays[prefix + name] for name in ("x", "f", "violation", "size")}
+    return tables | {name: arrays[prefix + name] for name in "gh" if arrays[prefix + name].shape[3]}
+
+
+def _width(values: np.ndarray, declared: int, has_any: bool) -> int:
+    """How many columns of constraint values are a task's own. Where it declares no count, padding cannot be told."""
+    return declared or (values.shape[2] if has_any or np.nan_to_num(values).any() else 0)
+
+
+def _points_reached(work: Work, arrays: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the history's evaluations, those of its points that have counts of transfers, and where these are."""
+    reached = int(arrays["reached"].min())
+    most = -(-int(arrays["scores.evaluations"].sum(axis=1).max()) // len(work.problem.tasks))
+    if reached < len(work.points) or most >= work.budget:
+        places = np.flatnonzero(work.transfer_points < reached)
+        return work.points[:reached], work.transfer_points[places], places
+    # All runs have ended early, and so does the history.
+    last = int(np.searchsorted(work.points, most))
+    places = np.flatnonzero(work.transfer_points < last)
+    points = np.append(work.transfer_points[places], last)
+    return np.append(work.points[:last], most), points, np.append(places, len(work.transfer_points) - 1)
 
 
 def _join(parts: list[np.ndarray]) -> np.ndarray:

@@ -11,9 +11,13 @@ import torch
 from composer import metrics
 from composer.config import build_algorithm
 from composer.engine import Search, Solutions
+from composer.engine.guard import outside
+from composer.jobs import target
 from composer.jobs.blocks import block_seed
 from composer.jobs.plan import Job, Work
 from composer.jobs.recorder import Recorder
+from composer.problems.shipped import is_shipped
+from composer.results import stops
 from composer.upgrade import upgrade
 
 
@@ -24,6 +28,15 @@ class BlockOutput:
     arrays: dict[str, np.ndarray]
     seconds: dict[str, float]
 
+    @property
+    def stop_reasons(self) -> tuple[str, ...]:
+        return tuple(stops.REASONS[place] for place in self.arrays["stopped"].tolist())
+
+    @property
+    def is_final(self) -> bool:
+        """Whether every run has ended, as opposed to being left where it stood."""
+        return set(self.stop_reasons) <= set(stops.FINAL)
+
 
 class Block:
     """A search and its history."""
@@ -31,8 +44,16 @@ class Block:
     def __init__(self, job: Job, work: Work, index: int) -> None:
         settings = job.settings
         self.work = work
+        algorithm = build_algorithm(settings.components)
+        # Shipped selections keep their best members, so on a shipped suite nothing needs keeping beside them.
+        self._keeps_best = bool(outside(list(algorithm.components().values()))) or not all(
+            map(is_shipped, work.problem.tasks)
+        )
+        self._elitist = not outside([algorithm.selection])
+        self._single = [index for index, task in enumerate(work.problem.tasks) if task.n_obj == 1]
+        first = sum(work.blocks[:index])
         self.search = Search(
-            build_algorithm(settings.components),
+            algorithm,
             work.problem.tasks,
             runs=work.blocks[index],
             pop_size=work.pop_size,
@@ -43,6 +64,8 @@ class Block:
             transfer_enabled=settings.transfer_enabled,
             own_source=settings.own_source,
             initial=work.initial,
+            keep_best=self._keeps_best,
+            known=work.known and Solutions._make(array[first : first + work.blocks[index]] for array in work.known),
         )
         self.recorder = Recorder(work, work.blocks[index])
         self.spent = 0
@@ -51,14 +74,21 @@ class Block:
         self.witness: dict[str, np.ndarray] = {}
         """A point of each task's first population with its values, by which a folder knows its objectives again."""
         self._scoring_seconds = 0.0
-        self._started = self._paused = time.process_time()
+        self._started = time.process_time()
+        self._paused: float | None = None
+        self._on_target = np.zeros(work.blocks[index], bool)
+        if self.search.begun:  # An earlier result gave the whole first population, and may have left nothing to do.
+            self._halt_on_target()
+            if self.search.done:
+                self._record()
 
     def pause(self) -> None:
         """Stop counting CPU time for this block, while others have their turns."""
         self._paused = time.process_time()
 
     def resume(self) -> None:
-        self._started += time.process_time() - self._paused
+        if self._paused is not None:
+            self._started, self._paused = self._started + time.process_time() - self._paused, None
 
     def tell(
         self,
@@ -71,14 +101,35 @@ class Block:
         failures = self._count_failures(f, violation)
         self.search.tell(f, violation, g, h)
         self.failures += failures
+        self._halt_on_target()
+        self._record()
+
+    def _halt_on_target(self) -> None:
+        if self.work.target is not None:
+            self._on_target = self._on_target | target.reached(self.work, *self._scored())
+            self.search.halt(self._on_target)
+
+    def _record(self) -> None:
         if not self.spent:
             self.witness = _middling_members(self.search.solutions())
         spent = self.search.spent.sum(axis=1)
         self.spent = int(spent.sum())
+        if self.work.target is not None or self.search.exhausted:
+            # A run that has ended early has its last score at all the remaining points of the history.
+            spent[self._on_target | self.search.exhausted] = self.work.budget * len(self.work.problem.tasks)
         if self.recorder.is_due(spent):
             started = time.process_time()
-            self.recorder.record(self.search, spent)
+            self.recorder.record(self.search, spent, *self._scored())
             self._scoring_seconds += time.process_time() - started
+
+    def _scored(self) -> tuple[np.ndarray, np.ndarray]:
+        """As `Search.objectives`, but a task with one objective is scored on the best point that it has seen."""
+        f, usable = self.search.objectives()
+        if self._keeps_best and self._single:
+            best, tasks = self.search.best(), self._single
+            f[:, tasks, 0] = best.f[:, tasks, 0]
+            usable[:, tasks, 0] = (best.violation[:, tasks, 0] <= 0) & np.isfinite(best.f[:, tasks, 0, 0])
+        return f, usable
 
     def _count_failures(self, f: torch.Tensor, violation: torch.Tensor | None) -> np.ndarray | int:
         if math.isfinite(f.sum() if violation is None else f.sum() + violation.sum()):
@@ -88,13 +139,23 @@ class Block:
         groups = asked.litter.brood.group[asked.paid].cpu().numpy()[~usable.cpu().numpy()]
         return np.bincount(groups, minlength=self.failures.size).reshape(self.failures.shape)
 
-    def output(self) -> BlockOutput:
-        """The solutions, scores and history so far."""
+    def output(self, reason: str = "running") -> BlockOutput:
+        """The solutions, scores and history so far. `reason` is why the runs that have not ended stand still."""
         started = time.process_time()
         solutions = self.search.solutions()
-        f, usable = self.search.objectives()
-        arrays = {name: array.copy() for name, array in self.recorder.arrays.items()}
-        arrays |= {"x": solutions.x, "f": solutions.f, "violation": solutions.violation, "size": solutions.size}
+        f, usable = self._scored()
+        arrays = {name: array.copy() for name, array in self.recorder.arrays.items()} | solutions._asdict()
+        if self._keeps_best:
+            arrays |= {f"best.{name}": array for name, array in self.search.best()._asdict().items()}
+        arrays["elitist"] = np.full(len(f), self._elitist)
+        ended = {
+            "target": self._on_target,
+            "budget": self.search.spent.sum(axis=1) == self.work.budget * len(self.work.problem.tasks),
+            "exhausted": np.full(len(f), self.search.exhausted),
+        }
+        arrays["stopped"] = np.select(
+            [*ended.values()], [*map(stops.REASONS.index, ended)], stops.REASONS.index(reason)
+        )
         arrays |= {f"scores.{name}": np.full(solutions.size.shape, np.nan) for name in self.work.metrics}
         arrays |= self.witness
         arrays["scores.evaluations"] = np.array(self.search.spent)
@@ -120,7 +181,22 @@ class Block:
         arrays: dict[str, dict[Any, np.ndarray]] = {"history": self.recorder.arrays, "waiting": self.recorder.waiting}
         arrays["witness"] = self.witness
         tensors = {key: {name: torch.from_numpy(array) for name, array in part.items()} for key, part in arrays.items()}
-        return {"search": self.search.state_dict(learned=learned), "seconds": self._seconds(), **tensors}
+        plain = {"seconds": self._seconds(), "on_target": np.flatnonzero(self._on_target).tolist()}
+        return {"search": self.search.state_dict(learned=learned), **plain, **tensors}
+
+    def snapshot(self) -> dict[str, Any]:
+        """A `state_dict` to which the block can be set back after one more `tell`, whole or broken off.
+
+        If the components cannot be saved they are left out, and the entry `unsaved` says why.
+        """
+        state: dict[str, Any]
+        try:
+            state = self.state_dict() | {"unsaved": None}
+        except ValueError as error:
+            state = self.state_dict(learned=False) | {"unsaved": str(error)}
+        # The rest of the history needs no copy: a tell writes only beyond the points that were reached.
+        state["history"]["reached"] = state["history"]["reached"].clone()
+        return state
 
     def load_state_dict(self, state: dict[str, Any], *, learned: bool = True) -> None:
         """Carry on from `state_dict`. With `learned=False` the block can only give its `output`."""
@@ -130,6 +206,8 @@ class Block:
         self.recorder.waiting = {point: tensor.numpy() for point, tensor in state["waiting"].items()}
         self.witness = {name: tensor.numpy() for name, tensor in state["witness"].items()}
         self.spent = int(self.search.spent.sum())
+        self._on_target = np.isin(np.arange(len(self._on_target)), state["on_target"])
+        self.search.halt(self._on_target)
         self._scoring_seconds = state["seconds"]["scoring"]
         self._started = time.process_time() - sum(state["seconds"].values())
 

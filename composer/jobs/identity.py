@@ -52,7 +52,7 @@ def new_manifest(job: Job) -> Manifest:
 def difference(found: Manifest, wanted: Manifest, job: Job) -> str | None:
     """Return the first setting that makes a folder's job another than `job`, whose manifest is `wanted`, or None.
 
-    The device is no such setting, and neither is a block size that both left to the machine.
+    The device and the time limit are no such settings, and neither is a block size that both left to the machine.
     """
     label, slots = found.label, []
     for slot, node in job.settings.components.items():
@@ -79,7 +79,8 @@ def difference(found: Manifest, wanted: Manifest, job: Job) -> str | None:
 def identity(manifest: Manifest) -> dict[str, Any]:
     """Return facts that differ between any two jobs which need separate folders in a sweep."""
     algorithm = {"algorithm": manifest.label} | {slot: manifest.config.get(slot) for slot in manifest.slots}
-    return _protocol(manifest) | algorithm | {"device": str(manifest.config.get("device")).partition(":")[0]}
+    place = {"device": str(manifest.config.get("device")).partition(":")[0]}
+    return _protocol(manifest) | algorithm | place | {"max_seconds": manifest.config.get("max_seconds")}
 
 
 def _protocol(manifest: Manifest) -> dict[str, Any]:
@@ -90,7 +91,7 @@ def _protocol(manifest: Manifest) -> dict[str, Any]:
         what = "tasks or warm start" if key == "fingerprint" else key
         facts |= {f"{what} of {name}": getattr(plan, key) for name, plan in manifest.problems.items()}
     facts |= {key: getattr(manifest, key) for key in ("metrics", "reference_point", "transfer_enabled", "own_source")}
-    return facts | {key: manifest.config.get(key) for key in ("history_points", "dtype")}
+    return facts | {key: manifest.config.get(key) for key in ("history_points", "dtype", "target")}
 
 
 def digest(value: Any) -> str:
@@ -107,6 +108,8 @@ def _problem_plan(work: Work) -> ProblemPlan:
         ideal = None if task.ideal is None else task.ideal.tolist()
         tasks.append([task.lower.tolist(), task.upper.tolist(), task.n_obj, ideal, *declarations(task).items()])
     initial = [None if points is None else points.tolist() for points in work.initial or ()]
+    if work.known is not None:
+        initial = [[hashlib.sha256(array.tobytes()).hexdigest() for array in work.known]]
     return ProblemPlan(
         tasks=len(tasks),
         budget=work.budget,

@@ -18,12 +18,15 @@ from composer.jobs import machine
 from composer.jobs.blocks import block_sizes, largest_card_block, largest_cpu_block
 from composer.jobs.cautions import caution_about_bounds
 from composer.jobs.devices import card_memory, choose_device
+from composer.jobs.earlier import known_solutions
 from composer.jobs.memory import check_memory, search_bytes
 from composer.jobs.scoring import Scoring, plan_scoring
+from composer.jobs.target import plan_target
 from composer.problems import Problem, load_suite
+from composer.results import Result
 
 if TYPE_CHECKING:
-    from composer.engine import Algorithm
+    from composer.engine import Algorithm, Solutions
 
 # The transfer history has a K x K table per point, so with many tasks it gets fewer points.
 TRANSFER_CELLS = 25_000
@@ -45,6 +48,10 @@ class Work:
     scoring: list[Scoring]
     metrics: list[str]
     initial: Sequence[np.ndarray | None] | None
+    known: "Solutions | None" = None
+    """The solutions of an earlier result, which are not paid for again."""
+    target: np.ndarray | None = None
+    """[tasks], with NaN for a task that has none."""
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
@@ -89,6 +96,8 @@ class Job:
     """The user's own, in place of one that the settings name."""
     executor_size: int | None = None
     """The threads or processes of an executor that the settings name; None is one for each core."""
+    deadline: float = math.inf
+    """The `time.monotonic` at which `max_seconds` are over, once the job has started."""
 
 
 def plan_job(
@@ -96,7 +105,7 @@ def plan_job(
     settings: Settings,
     *,
     problem: Problem | None = None,
-    initial: Sequence[Any] | None = None,
+    initial: Result | Sequence[Any] | None = None,
     cores: int | None = None,
     label: Label | None = None,
     executor: Executor | None = None,
@@ -151,7 +160,7 @@ def _shape(problem: Problem, pop_size: int) -> tuple[int, int, int, int]:
     return len(tasks), pop_size, problem._genes, max(task.n_obj for task in tasks)
 
 
-def _work(problem: Problem, scoring: list[Scoring], settings: Settings, initial: Sequence[Any] | None) -> Work:
+def _work(problem: Problem, scoring: list[Scoring], settings: Settings, initial: Result | Sequence[Any] | None) -> Work:
     budget, pop_size = settings.budget or problem.budget, settings.pop_size or problem.pop_size
     if budget is None or pop_size is None:
         raise ValueError(
@@ -167,7 +176,9 @@ def _work(problem: Problem, scoring: list[Scoring], settings: Settings, initial:
         history_points=settings.history_points,
         scoring=scoring,
         metrics=list(dict.fromkeys([*settings.metrics, *(name for plan in scoring for name in plan.final)])),
-        initial=None if initial is None else _warm_start(problem, pop_size, initial),
+        initial=None if initial is None or isinstance(initial, Result) else _warm_start(problem, pop_size, initial),
+        known=known_solutions(initial, problem, settings.runs, pop_size) if isinstance(initial, Result) else None,
+        target=plan_target(problem, scoring, settings.target),
     )
 
 

@@ -21,6 +21,7 @@ class Recorder:
         self.work = work
         tasks, members, _, _ = work.shape
         self.thresholds = np.append(work.points * tasks, np.iinfo(np.int64).max)
+        self.thresholds[0] = 0  # The first population costs less if it is known, or if a task has fewer points.
         counts = (runs, len(work.transfer_points), tasks, tasks)
         count_type = np.int32 if work.budget * tasks < 2**31 else np.int64
         self.arrays = {
@@ -44,12 +45,12 @@ class Recorder:
         """Whether some run, of those with `spent` evaluations in all, has reached its next point."""
         return bool((spent >= self.thresholds[self.arrays["reached"]]).any())
 
-    def record(self, search: "Search", spent: np.ndarray) -> None:
+    def record(self, search: "Search", spent: np.ndarray, f: np.ndarray, usable: np.ndarray) -> None:
+        """Score the objectives `f` of the members that are `usable`, at every point that a run has now reached."""
         reached, now = self.arrays["reached"], np.searchsorted(self.thresholds, spent, side="right")
         tasks, members, _, n_obj = self.work.shape
-        f, usable = search.objectives()
         if not reached.any():
-            self._note_first_values(f)
+            self._note_first_values(search.objectives()[0])
         due = now > reached
         # A long step may pass several points, which then share its population.
         for point in range(reached[due].min(), now[due].max()):

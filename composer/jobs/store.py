@@ -12,6 +12,7 @@ from composer.jobs.block import BlockOutput
 from composer.jobs.errors import warn
 from composer.results import Folder, Manifest
 from composer.results.files import PARTIAL_SUFFIX, read_archive, write_archive
+from composer.upgrade import upgrade
 
 # The workers of a job that was just killed take a moment to follow it.
 LOCK_SECONDS = 1.0
@@ -25,14 +26,11 @@ class Store(Folder):
         self.name = str(path)
         """The path as it was given, for messages."""
 
-    def _unfinished(self, problem: str) -> Path:
-        return self.path / "unfinished" / self.result_path(problem).name.replace(".npz", ".blocks")
-
     def block_path(self, problem: str, index: int) -> Path:
-        return self._unfinished(problem) / f"{index + 1}.npz"
+        return self.unfinished_path(problem) / f"{index + 1}.npz"
 
     def checkpoint_path(self, problem: str, index: int) -> Path:
-        return self._unfinished(problem) / f"{index + 1}.pt"
+        return self.unfinished_path(problem) / f"{index + 1}.pt"
 
     def write_block(self, problem: str, index: int, output: BlockOutput) -> None:
         write_archive(self.block_path(problem, index), {"seconds": output.seconds}, output.arrays)
@@ -40,10 +38,10 @@ class Store(Folder):
 
     def read_block(self, problem: str, index: int) -> BlockOutput:
         header, arrays = read_archive(self.block_path(problem, index))
-        return BlockOutput(arrays, header["seconds"])
+        return BlockOutput(upgrade(arrays, "BlockOutput"), header["seconds"])
 
     def drop_blocks(self, problem: str | None = None) -> None:
-        shutil.rmtree(self._unfinished(problem) if problem else self.path / "unfinished", ignore_errors=True)
+        shutil.rmtree(self.unfinished_path(problem) if problem else self.path / "unfinished", ignore_errors=True)
 
     @contextmanager
     def claim(self, wanted: Manifest, *, wait: bool = False) -> Iterator[Manifest]:

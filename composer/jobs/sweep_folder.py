@@ -31,8 +31,8 @@ def folder_in_sweep(sweep: Path, job: Job, swept: list[str]) -> Path:
 
 
 def _same_place(found: Manifest, wanted: Manifest, job: Job) -> bool:
-    """A sweep may compare devices, and then each has its own folder, although a job can go on on another."""
-    if found.config.get("block_size") != wanted.config.get("block_size"):
+    """A sweep may compare devices or time limits. Each then has its folder, although a job can go on under another."""
+    if any(found.config.get(key) != wanted.config.get(key) for key in ("block_size", "max_seconds")):
         return False
     same_device = identity(found)["device"] == identity(wanted)["device"]
     return same_device or job.settings.device == "auto" or not torch.cuda.device_count()

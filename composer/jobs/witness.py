@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from composer.jobs.block import Block
-from composer.jobs.checkpoint import read_checkpoint
+from composer.jobs.advance import checkpointed
 from composer.jobs.machine import one_thread
 from composer.jobs.plan import Job, Work
 from composer.jobs.store import Store
@@ -136,8 +135,5 @@ def _pieces(job: Job, work: Work, store: Store) -> Iterator[Mapping[str, np.ndar
             with suppress(ValueError):
                 yield read_archive(path)[1]
     for index in blocks:
-        if (path := store.checkpoint_path(name, index)).exists():
-            with suppress(ValueError, LookupError, TypeError, AttributeError), one_thread():
-                block = Block(job, work, index)
-                block.load_state_dict(read_checkpoint(path), learned=False)
-                yield block.output().arrays
+        if output := checkpointed(job, work, index, store):
+            yield output.arrays

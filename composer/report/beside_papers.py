@@ -30,6 +30,7 @@ def _values(entry: Entry, metric: str) -> list[tuple[Paper, Key, Value]]:
         (column.paper, key, value)
         for problem, plan in job.problems.items()
         for column in published.columns(name, job.suite, metric, budget=plan.budget, pop_size=plan.pop_size)
+        if not plan.stopped_early
         for key, value in column.values.items()
         if key[0] == problem and key in entry.scores.get(metric, {}) and (metric != "hv" or _from_ones(entry, key))
     ]

@@ -72,7 +72,7 @@ def _place(folder: Folder) -> tuple[object, ...]:
 def _read_folder(folder: Folder, notes: list[str]) -> list[Entry]:
     try:
         manifest = folder.manifest()
-        if not manifest.finished:
+        if not manifest.has_results:
             notes.append(
                 f"Left out {folder.path} ({manifest.label}): it is not finished; its status is {manifest.status}."
             )

@@ -9,6 +9,7 @@ from composer.metrics import METRICS
 from composer.report import headline, protocol
 from composer.report.entry import Entry, Settings
 from composer.report.errors import ReportError
+from composer.results.manifest import mixed_code
 
 _WAYS_OUT = "Use --unlike separate for a section each, or --unlike compare for one table."
 
@@ -101,6 +102,9 @@ def _section(group: list[Entry], settings: Settings) -> Section:
         {name for job in jobs for name in job.problems}
     ):
         notes.append("The population sizes differ.")
+    if changes := mixed_code(jobs):
+        notes.append(f"These jobs were made by different code ({changes}).")
+    notes += [f"The job {job.label} {note}." for job in jobs for note in job.notes]
 
     # Folders come first, since only they say which metric is the headline.
     offered = Counter(name for entry in sorted(entries, key=lambda e: not e.manifest) for name in entry.metrics)
@@ -108,6 +112,8 @@ def _section(group: list[Entry], settings: Settings) -> Section:
     if not settings.metrics:
         metrics = [name for name, _ in offered.most_common() if offered[name] > 1] or list(offered)
     cautions = headline.cautions(entries, metrics, settings) if metrics else {}
+    if early := protocol.early_stops(entries):
+        cautions = {name: f"{cautions.get(name, '')} {early}".strip() for name in metrics}
     for name in metrics:
         if name not in METRICS and not settings.larger_is_better(name):
             notes.append(f"Smaller values of {name} are taken as better; --maximise {name} turns that round.")

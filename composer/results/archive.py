@@ -1,6 +1,7 @@
 """A `Result` as one `.npz` file, and its solutions as a table beside it if their variables have names."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -9,17 +10,16 @@ import numpy as np
 from composer.problems.variables import from_data, to_data
 from composer.results import solutions
 from composer.results.files import atomic, read_archive, write_archive
-from composer.results.result import History, Result, TaskInfo, Transfers
+from composer.results.result import BestSeen, History, Result, TaskInfo, Transfers
+from composer.upgrade import upgrade
 
 
 def write_result(path: Path, result: Result, beside: Mapping[str, np.ndarray] | None = None) -> None:
     """Write a result, and `beside` it any arrays that are no part of it, which `read_result` passes over."""
     arrays = {
         **(beside or {}),
-        "x": result.x,
-        "f": result.f,
-        "violation": result.violation,
-        "size": result.size,
+        **_members(result, ""),
+        **(_members(result.best_seen, "best.") if result.best_seen else {}),
         **{f"scores.{name}": values for name, values in result.scores.items()},
         "history_evaluations": result.history.evaluations,
         **{f"history.{name}": values for name, values in result.history.scores.items()},
@@ -34,7 +34,13 @@ def write_result(path: Path, result: Result, beside: Mapping[str, np.ndarray] | 
             arrays[f"reference_point.{number}"] = task.reference_point
     tasks = [_pack_task(task) for task in result.tasks]
     write_solutions(path, result)
-    write_archive(path, {"problem": result.problem, "algorithm": result.algorithm, "tasks": tasks}, arrays)
+    header = {"problem": result.problem, "algorithm": result.algorithm, "tasks": tasks}
+    write_archive(path, header | {"elitist": result.elitist, "stop_reasons": result.stop_reasons}, arrays)
+
+
+def _members(held: Result | BestSeen, prefix: str) -> dict[str, np.ndarray]:
+    tables = {f"{prefix}{each.name}": getattr(held, each.name) for each in fields(BestSeen)}
+    return {name: table for name, table in tables.items() if table is not None}
 
 
 def write_solutions(path: Path, result: Result) -> Path | None:
@@ -51,7 +57,8 @@ def read_result(path: Path, *, genes: bool = True) -> Result:
 
     Named variables are always read, since tables show their values.
     """
-    header, arrays = read_archive(path, skip=() if genes else ("x",))
+    header, arrays = read_archive(path, skip=() if genes else ("x", "best.x"))
+    header = upgrade(header, "Result")
     if not genes and any("variables" in task for task in header.get("tasks", ())):
         return read_result(path)
 
@@ -59,6 +66,7 @@ def read_result(path: Path, *, genes: bool = True) -> Result:
         return {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
 
     try:
+        best = under("best.")
         return Result(
             problem=header["problem"],
             algorithm=header["algorithm"],
@@ -74,6 +82,11 @@ def read_result(path: Path, *, genes: bool = True) -> Result:
             f=arrays["f"],
             violation=arrays["violation"],
             size=arrays["size"],
+            g=arrays.get("g"),
+            h=arrays.get("h"),
+            best_seen=BestSeen(**{"x": best["f"][..., :0]} | best) if best else None,
+            elitist=header["elitist"],
+            stop_reasons=header["stop_reasons"],
             scores=under("scores."),
             history=History(evaluations=arrays["history_evaluations"], scores=under("history.")),
             transfers=Transfers(
@@ -90,6 +103,8 @@ def _pack_task(task: TaskInfo) -> dict[str, Any]:
     declared = {
         "variables": to_data(task.variables),
         "features": None if task.features is None else task.features.tolist(),
+        "n_constraints": task.n_constraints,
+        "n_equalities": task.n_equalities,
     }
     given = {key: value for key, value in declared.items() if value is not None}
     return {"name": task.name, "dim": task.dim, "n_obj": task.n_obj, **given}

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from composer.results import stops
 from composer.results.archive import read_result, write_result
 from composer.results.files import atomic
 from composer.results.manifest import Manifest
@@ -47,18 +49,30 @@ class Folder:
         is_earlier = any(os.path.lexists(self.path / name) for name in earlier)
         return self.path / "problems" / f"{plain if is_earlier else stem}.npz"
 
+    def unfinished_path(self, problem: str) -> Path:
+        """The folder of a problem's finished blocks and checkpoints, until all its runs have ended."""
+        return self.path / "unfinished" / self.result_path(problem).name.replace(".npz", ".blocks")
+
+    def so_far_path(self, problem: str) -> Path:
+        """The result of a problem as it stood when its job was interrupted or failed."""
+        return self.unfinished_path(problem) / "so_far.npz"
+
     def manifest(self) -> Manifest:
         if not self.manifest_path.is_file():
             raise ValueError(f"{self.path} is not a result folder: it has no manifest.json")
         return Manifest.read(self.manifest_path)
 
     def result(self, problem: str, *, genes: bool = True) -> Result:
-        """One problem's result. With `genes=False`, its `x` is not read and has no columns."""
-        if not self.result_path(problem).is_file():
-            raise ValueError(f"{self.path} holds no result for {problem}; run its job again to finish it")
-        result = read_result(self.result_path(problem), genes=genes)
+        """One problem's result, or else its result so far. With `genes=False`, `x` is not read and has no columns."""
+        path = next(filter(Path.is_file, (self.result_path(problem), self.so_far_path(problem))), None)
+        if path is None:
+            raise ValueError(
+                f"{self.path} holds no result for {problem}; run its job again to finish it, "
+                "or with max_seconds=0 to get the result so far"
+            )
+        result = read_result(path, genes=genes)
         if result.problem != problem:  # in format 1, a and A shared a file where letter case does not count
-            raise ValueError(f"{self.result_path(problem)} holds the result for {result.problem}, not for {problem}")
+            raise ValueError(f"{path} holds the result for {result.problem}, not for {problem}")
         return result
 
     def scores(self) -> "pd.DataFrame":
@@ -112,4 +126,8 @@ def load_result(folder: str | os.PathLike[str], problem: str | None = None) -> R
     if problem is None or problem not in names:
         asked = "several problems" if problem is None else f"no problem {problem!r}"
         raise ValueError(f"{folder} holds {asked}: pass problem= one of {', '.join(names)}")
-    return record.result(problem)
+    result = record.result(problem)
+    if not record.result_path(problem).is_file():
+        words = stops.in_words(result.stop_reasons)
+        warnings.warn(f"the job in {folder} is unfinished ({words}), and this is its result so far", stacklevel=2)
+    return result

@@ -12,7 +12,7 @@ from typing import Any, Literal
 from composer.results.files import FORMAT_VERSION, atomic, check_format
 from composer.upgrade import upgrade
 
-Status = Literal["running", "finished", "failed", "interrupted"]
+Status = Literal["running", "finished", "stopped", "failed", "interrupted"]
 
 
 @dataclass(kw_only=True)
@@ -25,6 +25,13 @@ class ProblemPlan:
     block_size: int
     fingerprint: str = ""
     """A hash of the tasks' bounds, objective counts and ideal points, and of the warm start."""
+    stop_reasons: dict[str, int] = field(default_factory=dict)
+    """How many runs stopped for each reason; empty until the problem has a result."""
+
+    @property
+    def stopped_early(self) -> bool:
+        """Whether some run did not spend its budget."""
+        return bool(self.stop_reasons.keys() - {"budget"})
 
 
 @dataclass(kw_only=True)
@@ -33,7 +40,7 @@ class Manifest:
 
     format: int = FORMAT_VERSION
     status: Status = "running"
-    """A job that was killed outright stays `running`."""
+    """`stopped` is by `max_seconds` or a callback. A job that was killed outright stays `running`."""
     label: str
     """The `algo` name plus whatever differs from it: the column `algorithm` of `scores.csv`."""
     base_label: str
@@ -76,6 +83,11 @@ class Manifest:
     @property
     def finished(self) -> bool:
         return self.status == "finished"
+
+    @property
+    def has_results(self) -> bool:
+        """Whether the job has ended as it was asked to, with a result for every problem."""
+        return self.status in ("finished", "stopped")
 
     def other_code(self, other: "Manifest") -> list[str]:
         """Return the ways in which the code that made this job differs from the code of `other`, where both use it."""

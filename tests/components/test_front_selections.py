@@ -280,9 +280,9 @@ def test_a_particle_follows_the_elite_at_the_smaller_angle_and_keeps_its_velocit
     torch.testing.assert_close([child, pushed], [state.members[4] + velocity, state.members[4] + faster])
     assert ((velocity != 0).sum(1) == 2).all()
     draws = torch.column_stack([pull, velocity.amax(1), inertia]).numpy()
-    assert pytest.approx(
-        np.tile([0, 0.25, 0.5, 1], (8, 1)), abs=0.03
-    ) == np.quantile(draws, [0, 0.25, 0.5, 1], axis=0).T
+    assert (
+        pytest.approx(np.tile([0, 0.25, 0.5, 1], (8, 1)), abs=0.03) == np.quantile(draws, [0, 0.25, 0.5, 1], axis=0).T
+    )
     assert np.corrcoef(draws.T) == pytest.approx(np.eye(8), abs=0.05)
 
 

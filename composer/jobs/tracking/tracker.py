@@ -34,6 +34,7 @@ class Tracker:
         self.uri = tracking_uri(settings.uri)
         self.place = {"uri": without_password(self.uri), "experiment": self.experiment}
         self.active = settings.enabled
+        self.was_stopped = manifest.status == "stopped"
         self.run_id = ""
         self.logged: set[str] = set()
         self.sentinel: Sentinel | None = None
@@ -127,6 +128,8 @@ class Tracker:
             return
         with self._guarded():
             summary = float("inf") if self.manifest.summary is None else self.manifest.summary
+            if self.was_stopped:  # The summary that it logged then is out of date.
+                self.logged.discard("summary")
             self._log({"summary": {0: summary}})
         if not self.active:
             return
