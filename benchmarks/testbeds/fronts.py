@@ -50,7 +50,12 @@ def add_options(parser: ArgumentParser) -> None:
 
 def build(name: str) -> Any:
     from pymoo.problems import get_problem
+    from pymoo.problems.many import dtlz
 
+    if name == "inverted_dtlz1":
+        return dtlz.InvertedDTLZ1(n_var=7, n_obj=3)
+    if name == "scaled_dtlz1":
+        return dtlz.ScaledDTLZ1(n_var=7, n_obj=3, scale_factor=10)
     if "dtlz" in name or "wfg" in name:
         return get_problem(name, n_var=7 if name.endswith("dtlz1") else 12, n_obj=3)
     return get_problem(name, 1) if "dascmop" in name else get_problem(name)

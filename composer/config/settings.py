@@ -13,7 +13,17 @@ from composer.config.loader import Composed
 SMALLEST_POPULATION = 4
 
 _PROTOCOL = ("runs", "budget", "pop_size", "metrics", "history_points")
-_SUITE_KEYS = ("name", "base", *_PROTOCOL, "reference_point", "shift", "declare_ideal", "rescale", "tasks")
+_SUITE_KEYS = (
+    "name",
+    "base",
+    *_PROTOCOL,
+    "reference_point",
+    "shift",
+    "declare_ideal",
+    "rescale",
+    "tasks",
+    "across_tasks",
+)
 _TRACKING_KEYS = ("enabled", "uri", "experiment")
 _KEYS = (
     *SLOTS,
@@ -141,6 +151,8 @@ def _metrics(value: Any) -> tuple[str, ...]:
 
 def _suite(node: Any, composed: Composed) -> Suite:
     node = values.section("suite", node, _SUITE_KEYS, required=("name",))
+    if node.get("across_tasks") is not None:
+        values.one_of("suite.across_tasks", node["across_tasks"], ("mean", "least"))
     point = node.get("reference_point")
     if point is not None:
         numbers = [values.number("suite.reference_point", x) for x in (point if isinstance(point, list) else [point])]
@@ -163,7 +175,7 @@ def _suite(node: Any, composed: Composed) -> Suite:
 
 def _found(tasks: str, folders: tuple[str, ...]) -> str:
     """A task file that is not in the working directory may lie in a config folder, or beside the suite's file."""
-    for folder in ("", *folders, *(str(Path(each, "suite")) for each in folders)):
+    for folder in ("", *folders, *(str(Path(f"{each}/suite")) for each in folders)):
         place = str(Path(folder, tasks)) if folder else tasks
         if any(Path(file).expanduser().is_file() for file in (place, place.rpartition(":")[0])):
             return place

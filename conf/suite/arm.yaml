@@ -9,4 +9,4 @@ reference_point: null
 shift: null
 declare_ideal: true
 rescale: false
-#across_tasks: mean # A job's table sums up each problem by the mean over its tasks.
+across_tasks: mean # A job's table sums up each problem by the mean over its tasks.

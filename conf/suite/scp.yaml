@@ -9,4 +9,4 @@ reference_point: null
 shift: null
 declare_ideal: true
 rescale: false
-#across_tasks: least # A job's table also gives each run's best task, which is the best number of sensors.
+across_tasks: least # A job's table also gives each run's best task, which is the best number of sensors.

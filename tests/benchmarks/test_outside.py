@@ -2,6 +2,8 @@ import csv
 
 import numpy as np
 import pytest
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 from benchmarks import outside
@@ -22,6 +24,11 @@ class Counted:
             return original(x, *args, **kwargs)
 
         problem._evaluate = evaluate
+
+
+def optimal_dtlz(dim):
+    """The corners of the Pareto set."""
+    return np.array([[a, b, *[0.5] * (dim - 2)] for a in (0, 1) for b in (0, 1)])
 
 
 def test_problems_that_share_a_search_are_each_solved_and_paid_for():
@@ -64,9 +71,20 @@ def test_pymoo_spends_exactly_the_budget(peer, name):
     assert counted.count == 250
 
 
-@pytest.mark.parametrize("name", ["zdt1", "zdt2", "zdt3", "zdt4", "zdt6"])
+def test_the_peer_is_pymoo_as_its_users_run_it():
+    usual = minimize(get_problem("zdt4"), NSGA2(), ("n_eval", 500), seed=3)
+    assert fronts.pymoo_front("nsga2_pymoo", get_problem("zdt4"), 500, seed=3) == usual.pop.get("F").tolist()
+
+
+def test_every_problem_is_built_with_two_or_three_objectives():
+    counts = [fronts.build(name).n_obj for family in fronts.FAMILIES.values() for name in family]
+    assert (counts.count(2), counts.count(3)) == (21, 14)
+
+
+@pytest.mark.parametrize("name", [name for name in fronts.RANGES if "wfg" not in name])
 def test_the_ranges_are_those_of_pymoos_fronts(name):
-    front, (low, high) = get_problem(name).pareto_front(), fronts.RANGES[name]
+    problem, (low, high) = fronts.build(name), fronts.RANGES[name]
+    front = problem.pareto_front() if "zdt" in name else problem.evaluate(optimal_dtlz(problem.n_var))
     assert np.allclose(front.min(0), low, atol=1e-5) and np.allclose(front.max(0), high, atol=1e-5)
 
 
