@@ -26,7 +26,15 @@ def run(folder, *arguments):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/own_components.md", "docs/python.md", "docs/variables.md", "docs/example.md"]
+    "page",
+    [
+        "README.md",
+        "docs/own_components.md",
+        "docs/python.md",
+        "docs/variables.md",
+        "docs/stopping.md",
+        "docs/example.md",
+    ],
 )
 def test_the_snippets_run(page, tmp_path):
     blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
