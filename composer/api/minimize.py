@@ -41,8 +41,8 @@ def minimize(
             for each task, stops a run once every task has reached it. `max_seconds` stops the job after that long.
 
     Raises:
-        KeyboardInterrupt: after Ctrl-C, with the result so far as its attribute `result`. An exception from an
-            objective has that attribute too.
+        KeyboardInterrupt: after Ctrl-C, with the result so far as its attribute `result`, or None if no run has a
+            population yet. An exception from an objective has that result too.
     """
     if callback is not None and not callable(callback):
         raise ValueError(f"callback must be a function of the result so far, not {callback!r}")
@@ -52,7 +52,7 @@ def minimize(
     try:
         _, (result,) = run_job(job, Path(folder).expanduser() if folder else None, callback=callback)
     except KeyboardInterrupt as interrupt:
-        if hasattr(interrupt, "result"):
+        if vars(interrupt).setdefault("result", None) is not None:
             interrupt.add_note("The result so far is this exception's `result`; at a prompt, `sys.last_value.result`.")
         raise
     return result

@@ -141,7 +141,10 @@ class Search:
 
     @property
     def exhausted(self) -> bool:
-        """Whether every run has evaluated every point of every task, which takes integers and choices alone."""
+        """Whether every run that is not halted has evaluated every point of every task."""
+        if self._tried is not None and self._halted is not None and not self._halted.all():
+            untried = self._tried.untried.view(self.space.runs, -1).cpu().numpy()
+            return not untried[~self._halted].any()
         return self._tried is not None and self._tried.exhausted
 
     @property
@@ -157,7 +160,8 @@ class Search:
     def ask(self) -> Query:
         """The next points to evaluate; the same ones again until `tell`."""
         if self.done:
-            raise ValueError("every point has been tried" if self.exhausted else "the budget is spent")
+            ended = "the budget is spent" if self._halted is None else "every run has reached the target or its budget"
+            raise ValueError("every point has been tried" if self.exhausted else ended)
         with self._without_autograd():
             if self._asked is None:
                 self._asked = self._next_points()

@@ -76,8 +76,9 @@ class BlockRun:
         return self.ended
 
     def start_step(self) -> None:
-        # However short the time, a block gets a population, so that there is a result.
-        if self.block.search.begun and time.monotonic() >= self.deadline:
+        # However short the time, a block takes a step, so that calls in a row get on. At 0 only a new one does.
+        has_stepped = self.block.spent > (self._inherited if self.job.settings.max_seconds else 0)
+        if has_stepped and time.monotonic() >= self.deadline:
             self.stop_reason = self.stop_reason or "time"
         if not self.ended:
             self.block.resume()

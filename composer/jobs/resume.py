@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from composer.jobs.code import class_source, own_classes
-from composer.jobs.errors import warn
+from composer.jobs.errors import one_line, warn
 from composer.jobs.evaluation import Evaluator
 from composer.jobs.identity import difference
 from composer.jobs.plan import Job, Work
@@ -27,7 +27,7 @@ def carry_on(job: Job, store: Store, found: Manifest, wanted: Manifest, evaluato
     job = _as_begun(job, found)
     notes = _check_own_components(job, store, found, wanted)
     for work in job.works:
-        _check_objectives(job, work, store, evaluator)
+        _check_objectives(job, work, store, evaluator, found.finished)
 
     changes = found.other_code(wanted)
     began_on, device = (str(name).partition(":")[0] for name in (found.config.get("device"), job.device))
@@ -68,11 +68,19 @@ def _check_own_components(job: Job, store: Store, found: Manifest, wanted: Manif
     return ["failed, and your code has changed since"] * changed
 
 
-def _check_objectives(job: Job, work: Work, store: Store, evaluator: Evaluator) -> None:
+def _check_objectives(job: Job, work: Work, store: Store, evaluator: Evaluator, is_finished: bool) -> None:
     witnesses = read_witnesses(job, work, store)
     if witnesses is None:
         return
-    findings = examine(job, witnesses, partial(evaluator.evaluate, work.problem))
+    try:
+        findings = examine(job, witnesses, partial(evaluator.evaluate, work.problem))
+    except Exception as error:
+        # A finished folder may be read or tracked on a machine that cannot run its simulator.
+        if not is_finished:
+            raise
+        evaluator.cancel()
+        warn(f"{store.name} cannot tell whether the objectives of {work.problem.name} have changed: {one_line(error)}")
+        return
     first = {finding.verdict: _compared(work, task, finding) for task, finding in reversed([*enumerate(findings)])}
     if Verdict.CHANGED in first:
         raise _refusal(store, f"your code has changed since, or its data: {first[Verdict.CHANGED]}")

@@ -149,7 +149,8 @@ class _Run:
             result = assemble(work, self.manifest.label, [part for part in parts if part])
             reasons = tuple(each if each in stops.FINAL else reason for each in result.stop_reasons)
             result = replace(result, stop_reasons=reasons)
-            if self.genes and len(self.job.works) == 1:
+            is_free = isinstance(getattr(error, "result", None), Result | None)  # It may be the exception's own.
+            if self.genes and len(self.job.works) == 1 and is_free:
                 error.result = result  # type: ignore[attr-defined]
             if self.store:
                 write_result(self.store.so_far_path(work.problem.name), result)

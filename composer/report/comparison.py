@@ -49,6 +49,7 @@ class Comparison:
         }
         self.rivals = [entry for entry in self.entries if entry is not self.against]
         self.tests = {entry: tested(self.costs[entry], self.costs[self.against], settings) for entry in self.rivals}
+        self.cautions = [section.cautions[metric]] if section.cautions.get(metric) else []
         self.complete = [key for key in self.tasks if self.rivals and all(key in own for own in self.costs.values())]
 
     @cached_property
@@ -71,8 +72,7 @@ class Comparison:
         direction = "larger" if self.settings.larger_is_better(self.metric) else "smaller"
         table = self._table(self.metric, f"mean (std) of {self.metric}", ["problem", "task"])
         table.notes.append(f"{direction.capitalize()} is better.")
-        if caution := self.section.cautions.get(self.metric):
-            table.notes.append(caution)
+        table.notes += self.cautions
         for key in self.tasks:
             means = [own[key] for own in self.means.values() if key in own]
             best = min(means) if len(means) > 1 and min(means) < math.inf else None
@@ -118,6 +118,7 @@ class Comparison:
             f"Over {count(len(self.complete), 'task')}; lower ranks and MSS are better. +/=/-: tasks on which an "
             f"algorithm is better than, level with and worse than {self.against.label}."
         )
+        table.notes += self.cautions
         return table
 
     def mss_table(self) -> Table:
@@ -131,6 +132,7 @@ class Comparison:
             "Each score is standardised by all these algorithms' runs on its task, then averaged over runs and tasks. "
             "Lower is better."
         )
+        table.notes += self.cautions
         return table
 
     def _table(self, name: str, title: str, stub: list[str]) -> Table:

@@ -16,6 +16,7 @@ from composer import Integer, Optimizer, Task, load_result, minimize
 from composer.jobs import advance, run
 from composer.results import Folder
 from tests.jobs.support import assert_same
+from tests.stand_in_card import stand_in_card
 from tests.support import ALGOS
 
 SMALL = {"algo": "mfea", "pop_size": 10, "device": "cpu"}
@@ -132,6 +133,22 @@ def test_a_search_that_has_tried_every_point_says_so_and_has_its_scores():
     assert again.stop_reason == "exhausted" and again.evaluations.sum() <= 20 and again.front().x.tolist() == [[3, 1]]
 
 
+def test_one_run_may_reach_the_target_while_another_tries_every_point():
+    task = Task(lambda v: v["a"] + 0.0, variables={"a": Integer(0, 39)})
+    search = Optimizer(task, runs=2, budget=200, **SMALL)._block.search
+    problem = composer.Problem("integers", [task])
+    search.tell(*problem.evaluate(*search.ask()))
+    search.halt(np.array([True, False]))
+    while not search.done:
+        search.tell(*problem.evaluate(*search.ask()))
+    assert search.exhausted and search.spent.tolist() == [[10], [40]]
+
+
+def test_calls_in_a_row_get_on_however_short_their_time(tmp_path):
+    spent = [minimize(bowls(), max_seconds=limit, out=tmp_path, **SMALL).evaluations.sum() for limit in (0, 1e-9, 0)]
+    assert spent == [20, 40, 40]
+
+
 def test_a_time_limit_gives_every_block_its_turn_and_the_same_call_goes_on(tmp_path, clock):
     keys = {"runs": 3, "block_size": 1, "budget": 200, "out": tmp_path, **SMALL}
     result = minimize(bowls(), max_seconds=12, **keys)
@@ -213,6 +230,17 @@ def test_every_preset_keeps_its_best_stops_at_a_target_and_goes_on_from_a_result
     assert (later.scores["best"] <= result.scores["best"]).all()
 
 
+def test_stopping_and_going_on_work_on_a_card():
+    def solve(device):
+        keys = {**SMALL, "device": device, "runs": 3, "block_size": 3, "budget": 100, "target": 0.02}
+        return minimize(bowls(), initial=minimize(bowls(), **keys | {"budget": 20}), **keys | {"pop_size": 12})
+
+    with stand_in_card():
+        result = solve("cuda")
+    met = (result.scores["best"] <= 0.02).all(axis=1)
+    assert met.any() and result.stop_reasons == tuple("target" if each else "budget" for each in met)
+
+
 def interrupt_at(limit):
     def act(rows):
         if rows >= limit:
@@ -266,7 +294,7 @@ def test_ctrl_c_inside_a_step_waits_for_its_end_unless_it_is_pressed_again(ctrl_
     monkeypatch.setattr(PressesCtrlC, "presses", 2)
     with pytest.raises(KeyboardInterrupt) as caught:
         minimize(bowl.task, mutation=PressesCtrlC(), **SMALL)
-    assert not hasattr(caught.value, "result")
+    assert caught.value.result is None
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGVTALRM"), reason="workers cannot be asked to stop here")

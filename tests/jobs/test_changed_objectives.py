@@ -85,6 +85,13 @@ def test_a_change_shows_although_it_touches_only_the_optimum(tmp_path):
         solve(0.05)
 
 
+def test_a_finished_folder_opens_with_a_warning_where_its_objective_cannot_run(tmp_path, capfd):
+    bowls = Bowls()
+    first, again = bowls.solve(tmp_path), bowls.solve(tmp_path, centre=None)
+    assert "cannot tell whether the objectives of tasks have changed: TypeError" in capfd.readouterr().err
+    np.testing.assert_array_equal(first.x, again.x)
+
+
 def test_a_noisy_objective_carries_on_with_a_warning(tmp_path, capfd):
     bowls = Bowls()
     first, again = bowls.solve(tmp_path, noise=0.1), bowls.solve(tmp_path)
