@@ -258,6 +258,18 @@ def test_a_task_is_selected_alike_alone_and_beside_one_with_more_objectives(name
     assert found[0].tolist() == found[1].tolist()
 
 
+@pytest.mark.parametrize("name", ["vaea", "ddeans"])
+@pytest.mark.parametrize("ideal", [True, False])
+def test_an_outlying_extreme_is_taken_for_a_penalty_only_without_a_declared_ideal(name, ideal):
+    along = np.linspace(0.1, 0.9, 2 * SIZE)
+    f = np.column_stack([along, 1 - along])[None]
+    f[0, -1] = [0, 1e6]
+    state = state_of(np.zeros((1, SIZE, 1)), f[:, :SIZE], ideal=ideal)
+    state.fence = torch.ones_like(state.ideal)
+    order = component("selection", name).order(state, torch.from_numpy(f), state.space.group, SIZE, generator())
+    assert (2 * SIZE - 1 in order[0, :SIZE]) == ideal
+
+
 def leaders_and_velocities(state, brood, **parameters):
     """Breed twice with the same draws: from rest, which shows r2 (w - x), and with velocities of 1, which adds r1."""
     swarm, made = component("variation", "competitive_swarm", **parameters), []

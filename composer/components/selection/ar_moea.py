@@ -10,7 +10,6 @@ from composer.components.selection.fronts import (
     is_feasible,
     least_of,
     reference_directions,
-    without_penalties,
 )
 from composer.components.selection.ranking import Ranking
 from composer.engine import Sizes, State, Survivors
@@ -49,24 +48,20 @@ class AdaptiveReferences(Ranking):
         return 8 * (12 * sizes.groups * candidates * sizes.objectives + 3 * candidates**2)
 
     def start(self, state: State, random: Generator) -> None:
-        f = without_penalties(state, state.f, state.space.group)
-        self.least = least_of(f, is_feasible(f))
-        first = _renew(state, state.space.group, f, self.least, state.places)[0]
+        self.least = least_of(state.f, state.feasible)
+        first = _renew(state, state.space.group, state.f, self.least, state.places)[0]
         self.archive = first.new_full(
             (len(first), ARCHIVE_PER_REFERENCE * state.space.pop_size, first.shape[2]), costs.empty(first.dtype)
         )
         self.archive[:, : first.shape[1]] = first
 
     def arrange(self, state: State) -> Survivors:
-        groups = state.space.group
-        f = without_penalties(state, state.f, groups)
-        least = least_of(f, is_feasible(f))
+        groups, f, least = state.space.group, state.f, least_of(state.f, state.feasible)
         references = _renew(state, groups, f, least, state.places)[1]
         order = _by_usefulness(state, groups, f, _shifted(state, groups, f, least), references)
         return Survivors(origin=state.member(groups.unsqueeze(1), order), gain=state.f.new_empty(0), best_first=True)
 
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
-        f = without_penalties(state, f, groups)
         cut = Cut(f, size)
         least = torch.minimum(self.least[groups], least_of(f, cut.feasible))
         candidates = torch.cat([self.archive[groups], f[:, state.places :]], 1)

@@ -26,7 +26,7 @@ class DynamicDecomposition(Ranking):
     """
 
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
-        f = without_penalties(state, f, groups)
+        f = without_penalties(state, f, groups, spare_raw=True)
         cut, real = Cut(f, size), state.space.real_objectives[groups].unsqueeze(1)
         f = f.double().masked_fill(~cut.feasible.unsqueeze(2), 0) / state.scale[groups].unsqueeze(1)
         least, largest = (_over_front(f, cut.rank, reduction) for reduction in ("amin", "amax"))

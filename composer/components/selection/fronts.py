@@ -35,9 +35,17 @@ class Cut:
         self.waiting = self.feasible & (self.rank == splitting)
 
 
-def without_penalties(state: State, f: GroupObjectives, groups: Tensor) -> GroupObjectives:
-    """Points with a penalty count as barely infeasible. They would stretch every range, and crowd the first front."""
-    return f.masked_fill(state.penalised(f, groups.unsqueeze(1)).unsqueeze(2), costs.infeasible(f.dtype))
+def without_penalties(state: State, f: GroupObjectives, groups: Tensor, *, spare_raw: bool = False) -> GroupObjectives:
+    """Points with a penalty count as barely infeasible. They would stretch every range, and crowd the first front.
+
+    Args:
+        spare_raw: leave alone the tasks that declare their ideal point. A benchmark such as MaF3 has a long tail of
+            true values that look like penalties, and a published algorithm must meet those as its authors' code does.
+    """
+    penalised = state.penalised(f, groups.unsqueeze(1))
+    if spare_raw:
+        penalised &= ~state.space.declares_ideal[groups].unsqueeze(1)
+    return f.masked_fill(penalised.unsqueeze(2), costs.infeasible(f.dtype))
 
 
 def is_feasible(f: GroupObjectives) -> PlaceMask:

@@ -2,7 +2,7 @@ from dataclasses import dataclass
 
 from torch import Generator, Tensor
 
-from composer.components.selection.fronts import Cut, chosen_first, scaled_to_range, without_penalties
+from composer.components.selection.fronts import Cut, chosen_first, scaled_to_range
 from composer.components.selection.ranking import Ranking
 from composer.engine import State
 from composer.kernels.dominance import crowding_distance, order_by_front
@@ -19,7 +19,6 @@ class FrontsAndTruncation(Ranking):
     """
 
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
-        f = without_penalties(state, f, groups)
         cut = Cut(f, size)
         chosen = thin(scaled_to_range(f, cut.rank == 0, cut.waiting), cut.kept, cut.waiting, size)
         return chosen_first(order_by_front(cut.rank, -crowding_distance(f, cut.rank)), chosen)

@@ -26,7 +26,7 @@ class VectorAngles(Ranking):
     parents: Literal["tournament", "uniform", "each"] = "uniform"
 
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
-        f = without_penalties(state, f, groups)
+        f = without_penalties(state, f, groups, spare_raw=True)
         cut = Cut(f, size)
         counted = cut.kept | cut.waiting
         points = scaled_to_range(f, counted, counted)
