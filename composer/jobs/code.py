@@ -60,6 +60,7 @@ def class_source(kind: Any) -> list[str]:
     return texts
 
 
+@cache
 def library_versions() -> dict[str, str]:
     versions = {"python": platform.python_version()}
     for name in _LIBRARIES:

@@ -45,7 +45,7 @@ def new_manifest(job: Job) -> Manifest:
         config=_as_json(config),
         code=own_components_hash(job),
         sources=source_hashes(job),
-        versions=library_versions(),
+        versions=dict(library_versions()),
     )
 
 

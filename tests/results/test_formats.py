@@ -1,6 +1,7 @@
 """Files of every format version still open, and unfinished ones carry on. `tests/fixtures/write.py` wrote them."""
 
 import shutil
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ import composer
 from composer.cli.main import main
 from composer.jobs.block import Block
 from composer.results import Folder
-from tests.fixtures.write import DEFAULT_CALL, JOB, small_tasks
+from tests.fixtures.write import DEFAULT_CALL, JOB, mixed_tasks, simulate, small_tasks, write_stopped_job
 
 CPLX1 = composer.load_suite("cplx")["CPLX1"]
 
@@ -72,3 +73,36 @@ def test_the_default_call_carries_on_in_its_unfinished_folder(fixtures, tmp_path
     for run, number in np.ndindex(2, 3):
         x, f, _ = result.population(number, run)
         np.testing.assert_allclose(f, tasks[number].evaluate(x), atol=1e-12)
+
+
+def finish_mixed(optimizer):
+    while not optimizer.done:
+        optimizer.tell([simulate(design) for design in optimizer.ask()])
+    return optimizer.result()
+
+
+def test_a_stopped_job_of_mixed_tasks_carries_on_in_every_format_that_has_one(tmp_path):
+    write_stopped_job(tmp_path / "present")
+    for number, stored in enumerate(
+        [tmp_path / "present", *Path(__file__).parents[1].glob("fixtures/format*/stopped")]
+    ):
+        out = shutil.copytree(stored, tmp_path / str(number))
+        assert composer.load_result(out).stop_reason == "callback"
+        carried_on = composer.minimize(mixed_tasks(), target=-1, out=out, **DEFAULT_CALL)
+        for result in (carried_on, finish_mixed(composer.Optimizer.load(out / "optimizer.pt"))):
+            best, table = result.best(1, 1), result.to_frame().query("task == 1 and run == 1")
+            assert result.stop_reason == "budget" and (result.evaluations.sum(axis=1) == 120).all()
+            np.testing.assert_allclose(np.hstack([best.f, best.g, best.h]).T, simulate(table))
+
+
+@pytest.mark.parametrize("tasks", [mixed_tasks(), small_tasks(2)], ids=["mixed", "two objectives"])
+def test_every_field_of_a_result_reads_back_equal_from_a_folder_and_an_optimizer(tasks, tmp_path):
+    result = composer.minimize(tasks, out=tmp_path / "job", block_size=2, **DEFAULT_CALL)
+    np.testing.assert_equal(asdict(composer.load_result(tmp_path / "job")), asdict(result))
+    optimizer = composer.Optimizer(tasks, **DEFAULT_CALL)
+    while not optimizer.done:
+        asked = optimizer.ask()
+        optimizer.save(tmp_path / "saved")
+        optimizer = composer.Optimizer.load(tmp_path / "saved")
+        optimizer.tell([task.fn(points) for task, points in zip(tasks, asked, strict=True)])
+    np.testing.assert_equal(asdict(optimizer.result()), asdict(result))
