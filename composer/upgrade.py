@@ -35,7 +35,7 @@ ADDED: dict[str, Record] = {
     "Task": {"declared": {}},
     "Search": {"known": {}, "tried": None, "constraints": {}, "archive": None},
     "Result": {"elitist": True, "stop_reasons": ()},
-    "Block": {"witness": {}, "on_target": []},
+    "Block": {"witness": {}, "on_target": [], "failures": 0},
 }
 """For each kind, the fields that earlier files lack, with the value that means what those files meant.
 
@@ -54,9 +54,12 @@ MOVED: dict[str, str] = {}
 
 
 def _block_defaults(arrays: Record) -> Record:
-    """In the first format, every run of a finished block had spent its budget, and no constraint's value was kept."""
+    """In the first format, every run of a finished block had spent its budget.
+
+    No constraint's value was kept, and failed points were not counted.
+    """
     zeros, no_columns = arrays["reached"] * 0, arrays["f"][..., :0]
-    return {"stopped": zeros, "elitist": zeros == 0, "g": no_columns, "h": no_columns}
+    return {"failures": arrays["size"] * 0, "stopped": zeros, "elitist": zeros == 0, "g": no_columns, "h": no_columns}
 
 
 def upgrade(record: Mapping[str, Any], *kinds: str) -> Record:

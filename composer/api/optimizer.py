@@ -13,6 +13,7 @@ from composer.api.keys import DEFAULT_ALGO, Location, SearchKeys, Slots, Tasks, 
 from composer.api.told import Telling, per_task
 from composer.jobs.assemble import assemble
 from composer.jobs.block import Block
+from composer.jobs.cautions import caution_about_result
 from composer.jobs.checkpoint import read_checkpoint, write_checkpoint
 from composer.jobs.machine import one_thread
 from composer.jobs.plan import Job
@@ -23,6 +24,8 @@ from composer.upgrade import upgrade
 _JOB_ONLY = (
     "out",
     "workers",
+    "executor",
+    "on_error",
     "block_size",
     "checkpoint_seconds",
     "tracking",
@@ -147,7 +150,10 @@ class Optimizer:
     def result(self) -> Result:
         """The result so far; after the first `tell` it may be asked for at any time."""
         self._undo_broken_tell()
-        return assemble(self._work, self._job.label.full, [self._block.output()])
+        result = assemble(self._work, self._job.label.full, [self._block.output()])
+        if self.done:
+            caution_about_result(self._work.problem, result)
+        return result
 
     def save(self, path: Location) -> None:
         """Write everything but the tasks' functions to one file, at any time, also between `ask` and `tell`."""

@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from composer import metrics
 from composer.jobs.block import BlockOutput
 from composer.jobs.plan import Work
+from composer.jobs.reference_point import choose_point
+from composer.jobs.scoring import score_or_nan
 from composer.results import BestSeen, History, Result, TaskInfo, Transfers
 
 FRONT_POINTS = 1000
-# A chosen reference point lies this share of the first populations' range beyond their worst values.
-REFERENCE_MARGIN = 0.1
 
 
 def assemble(work: Work, label: str, blocks: Sequence[BlockOutput]) -> Result:
@@ -52,6 +51,7 @@ def assemble(work: Work, label: str, blocks: Sequence[BlockOutput]) -> Result:
         tasks=tuple(infos),
         **_members(arrays, ""),
         best_seen=BestSeen(**_members(arrays, "best.")) if "best.x" in arrays else None,
+        failures=arrays["failures"],
         elitist=bool(arrays["elitist"].all()),
         stop_reasons=tuple(reason for block in blocks for reason in block.stop_reasons),
         scores={name: arrays[f"scores.{name}"] for name in [*work.metrics, "evaluations"]},
@@ -109,16 +109,10 @@ def _score_hv(work: Work, index: int, arrays: dict[str, np.ndarray]) -> np.ndarr
     f = arrays["f"][:, index, :, : task.n_obj].astype(np.float64)
     living = np.arange(f.shape[1]) < arrays["size"][:, index, None]
     usable = living & (arrays["violation"][:, index] <= 0) & np.isfinite(f).all(axis=2)
-    seen = arrays[f"span.{index}"].reshape(-1, task.n_obj)
-    seen = seen[np.isfinite(seen).all(axis=1)]
-    _, seen = task._unscaled(seen if len(seen) else f[usable])
-    point = None
-    if len(seen):
-        span = np.ptp(seen, axis=0)
-        point = seen.max(axis=0) + REFERENCE_MARGIN * np.where(span > 0, span, 1)
+    point = choose_point(task._unscaled(arrays[f"span.{index}"])[1], task._unscaled(f[usable])[1])
 
     def hv(f: np.ndarray, usable: np.ndarray) -> np.ndarray:
-        return metrics.score(task, f, usable, ["hv"], reference_point=0 if point is None else point)["hv"]
+        return score_or_nan(task, f, usable, ["hv"], 0 if point is None else point)["hv"]
 
     arrays["scores.hv"][:, index] = hv(f, usable)
     if (kept := arrays.get(f"kept.{index}")) is not None:

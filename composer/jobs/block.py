@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import torch
 
-from composer import metrics
 from composer.config import build_algorithm
 from composer.engine import Search, Solutions
 from composer.engine.guard import outside
@@ -16,6 +15,7 @@ from composer.jobs import target
 from composer.jobs.blocks import block_seed
 from composer.jobs.plan import Job, Work
 from composer.jobs.recorder import Recorder
+from composer.jobs.scoring import score_or_nan
 from composer.problems.shipped import is_shipped
 from composer.results import stops
 from composer.upgrade import upgrade
@@ -147,6 +147,7 @@ class Block:
         arrays = {name: array.copy() for name, array in self.recorder.arrays.items()} | solutions._asdict()
         if self._keeps_best:
             arrays |= {f"best.{name}": array for name, array in self.search.best()._asdict().items()}
+        arrays["failures"] = self.failures.copy()
         arrays["elitist"] = np.full(len(f), self._elitist)
         ended = {
             "target": self._on_target,
@@ -167,7 +168,7 @@ class Block:
                 names = [name for name in names if name not in plan.followed]
             if names:
                 values = f[:, index, :, : task.n_obj]
-                scores = metrics.score(task, values, usable[:, index], names, reference_point=plan.reference_point)
+                scores = score_or_nan(task, values, usable[:, index], names, plan.reference_point)
                 for name in names:
                     arrays[f"scores.{name}"][:, index] = scores[name]
         self._scoring_seconds += time.process_time() - started
@@ -181,7 +182,8 @@ class Block:
         arrays: dict[str, dict[Any, np.ndarray]] = {"history": self.recorder.arrays, "waiting": self.recorder.waiting}
         arrays["witness"] = self.witness
         tensors = {key: {name: torch.from_numpy(array) for name, array in part.items()} for key, part in arrays.items()}
-        plain = {"seconds": self._seconds(), "on_target": np.flatnonzero(self._on_target).tolist()}
+        plain: dict[str, Any] = {"seconds": self._seconds(), "on_target": np.flatnonzero(self._on_target).tolist()}
+        plain["failures"] = torch.tensor(self.failures)
         return {"search": self.search.state_dict(learned=learned), **plain, **tensors}
 
     def snapshot(self) -> dict[str, Any]:
@@ -206,6 +208,7 @@ class Block:
         self.recorder.waiting = {point: tensor.numpy() for point, tensor in state["waiting"].items()}
         self.witness = {name: tensor.numpy() for name, tensor in state["witness"].items()}
         self.spent = int(self.search.spent.sum())
+        self.failures[:] = np.asarray(state["failures"])
         self._on_target = np.isin(np.arange(len(self._on_target)), state["on_target"])
         self.search.halt(self._on_target)
         self._scoring_seconds = state["seconds"]["scoring"]

@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from contextlib import suppress
 from types import FrameType
 
@@ -66,12 +66,15 @@ def follow(parent_id: int, *, with_programs: bool = False) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def end_programs_of(parent_ids: Iterable[int], first: Callable[[], None] = lambda: None) -> None:
+def end_programs_of(
+    parent_ids: Iterable[int], first: Callable[[], None] = lambda: None, spared: Container[psutil.Process] = ()
+) -> None:
     """End everything that these processes have started, such as simulators. `first` is called once they are known."""
     programs: list[psutil.Process] = []
     for parent_id in parent_ids:
         with suppress(psutil.Error):
             programs += psutil.Process(parent_id).children(recursive=True)
+    programs = [program for program in programs if program not in spared]
     first()
     for end in (psutil.Process.terminate, psutil.Process.kill):
         for program in programs:

@@ -52,9 +52,7 @@ class Progress:
         keep_failure: is given the traceback of the first point that was skipped, which is shown with or without a bar.
     """
 
-    def __init__(
-        self, label: str, total: int, done: int, *, shown: bool, keep_failure: Callable[[str], object]
-    ) -> None:
+    def __init__(self, label: str, total: int, done: int, *, shown: bool, keep_failure: Callable[[str], None]) -> None:
         notebook = "ipykernel" in sys.modules
         self.bar = tqdm(
             total=total,
@@ -68,7 +66,7 @@ class Progress:
             miniters=0,
             smoothing=0,  # the mean speed, since the values of a slow step come in bursts
         )
-        self._keep_failure: Callable[[str], object] | None = keep_failure
+        self._keep_failure: Callable[[str], None] | None = keep_failure
         self._statuses: dict[Unit, Status] = {}
         self._best: dict[int, Least] = {}
 

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from composer import metrics
 from composer.jobs.plan import Work
+from composer.jobs.reference_point import ordinary_span
+from composer.jobs.scoring import score_or_nan
 
 if TYPE_CHECKING:
     from composer.engine import Search
@@ -69,7 +70,7 @@ class Recorder:
         for index, (task, plan) in enumerate(zip(self.work.problem.tasks, self.work.scoring, strict=True)):
             f = np.ascontiguousarray(objectives[:, index, :, : task.n_obj])
             if names := [name for name in plan.followed if not (name == "hv" and plan.hv_waits)]:
-                scores = metrics.score(task, f, ~np.isnan(f[..., 0]), names, reference_point=plan.reference_point)
+                scores = score_or_nan(task, f, ~np.isnan(f[..., 0]), names, plan.reference_point)
                 for name in names:
                     self.arrays[f"history.{name}"][:, point, index] = scores[name]
             if plan.hv_waits and "hv" in plan.followed:  # until all blocks have ended, and its point can be chosen
@@ -79,6 +80,4 @@ class Recorder:
         """Each run's range of objectives before any search, feasible or not, from which `hv` gets its point."""
         for index, (task, plan) in enumerate(zip(self.work.problem.tasks, self.work.scoring, strict=True)):
             if plan.hv_waits:
-                values = f[:, index, :, : task.n_obj]
-                values = np.where(np.isfinite(values).all(axis=2, keepdims=True), values, np.nan)
-                self.arrays[f"span.{index}"][:] = np.stack([np.fmin.reduce(values, 1), np.fmax.reduce(values, 1)], 1)
+                self.arrays[f"span.{index}"][:] = [ordinary_span(run) for run in f[:, index, :, : task.n_obj]]

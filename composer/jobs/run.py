@@ -13,6 +13,7 @@ from typing import Any
 from composer.jobs.advance import checkpointed, reason_for
 from composer.jobs.assemble import assemble
 from composer.jobs.block import BlockOutput
+from composer.jobs.cautions import caution_about_result
 from composer.jobs.errors import one_line, warn
 from composer.jobs.evaluation import Evaluator, open_evaluator
 from composer.jobs.identity import new_manifest
@@ -70,6 +71,7 @@ def run_job(
                     run.keep_unfinished(error)
             tracker.abandon(interrupted=interrupted)
             raise
+    run.warn_of_results()
     return manifest, run.results()
 
 
@@ -109,7 +111,7 @@ class _Run:
         # Workers first: they then neither wait for MLflow's import nor inherit it.
         with start_workers(self.job, units, self.store, self.evaluator, watch) as outputs:
             tracker.start(self.results())
-            bar = Progress(self.manifest.label, total, done, shown=progress, keep_failure=str)
+            bar = Progress(self.manifest.label, total, done, shown=progress, keep_failure=self._keep_failure)
             with closing(bar), closing(outputs(bar.update)) as blocks:
                 for (number, index), output in blocks:
                     self.blocks[number][index] = output
@@ -160,6 +162,19 @@ class _Run:
             return self.store.read_block(work.problem.name, index)
         return checkpointed(self.job, work, index, self.store) if self.store else None
 
+    def _keep_failure(self, traceback: str) -> None:
+        self.manifest.first_failure = self.manifest.first_failure or traceback
+        self.save_manifest()
+
+    def warn_of_results(self) -> None:
+        """Come last, when everything is saved, since a user may have turned warnings into errors."""
+        if self.job.settings.on_error == "skip" and self.manifest.failures:
+            spent = sum(int(result.evaluations.sum()) for result in self.results())
+            warn(f"{self.manifest.failures:,} of {spent:,} evaluations failed")
+        for work in self.job.works:
+            if work.problem.name in self.finished:
+                caution_about_result(work.problem, self.finished[work.problem.name])
+
     def _evaluations(self, unit: Unit) -> int:
         work = self.job.works[unit[0]]
         return work.blocks[unit[1]] * work.budget * len(work.problem.tasks)
@@ -201,6 +216,7 @@ class _Run:
         with self.manifest.timing("scoring"):
             result = assemble(work, self.manifest.label, blocks)
         self.manifest.problems[result.problem].stop_reasons = dict(Counter(result.stop_reasons))
+        self.manifest.problems[result.problem].failures = sum(int(each.arrays["failures"].sum()) for each in blocks)
         if self.store:
             with self.manifest.timing("saving"):
                 witness = {name: array for name, array in blocks[0].arrays.items() if name.startswith("witness.")}

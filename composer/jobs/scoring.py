@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from composer import metrics
+from composer.jobs.errors import one_line, warn
 from composer.problems import Problem, Task
 from composer.results import Result
 
@@ -14,6 +17,8 @@ ALL_FOLLOWED_OBJECTIVES = 3
 HV_FOLLOWED_OBJECTIVES = 4
 # Below this size the summary treats scores as linear, not logarithmic.
 NEGLIGIBLE = 1e-8
+
+_FAILED_METRICS: WeakKeyDictionary[Task, set[str]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,22 @@ def _plan(task: Task, number: int, asked: Sequence[str], point: float | list[flo
     return Scoring(tuple(names), tuple(followed), reference)
 
 
+def score_or_nan(
+    task: Task, f: np.ndarray, usable: np.ndarray, names: Sequence[str], reference_point: Any
+) -> dict[str, np.ndarray]:
+    """As `metrics.score`, but a metric that fails gives NaN and one warning, so that it never costs a search."""
+    try:
+        with np.errstate(all="ignore"):
+            return metrics.score(task, f, usable, names, reference_point=reference_point)
+    except Exception as error:
+        if len(names) > 1:
+            return {name: score_or_nan(task, f, usable, [name], reference_point)[name] for name in names}
+        if names[0] not in _FAILED_METRICS.setdefault(task, set()):
+            _FAILED_METRICS[task].add(names[0])
+            warn(f"{names[0]} could not be taken on {task._label()}, and is NaN ({one_line(error)}); the job goes on")
+        return {names[0]: np.full(len(f), np.nan)}
+
+
 def summary(results: Iterable[Result]) -> float:
     """The geometric mean over tasks of the mean headline score, extended to zero and below. Lower is better.
 
@@ -79,12 +100,14 @@ def summary(results: Iterable[Result]) -> float:
     for result in results:
         for task in range(len(result.tasks)):
             name = headline(result, task)
-            means.append(result.scores[name][:, task].mean() * (-1 if name in metrics.LARGER_IS_BETTER else 1))
+            with np.errstate(over="ignore", invalid="ignore"):
+                mean = np.nan if name == "evaluations" else result.scores[name][:, task].mean()
+            means.append(-mean if name in metrics.LARGER_IS_BETTER else mean)
     with np.errstate(over="ignore", invalid="ignore"):
         figure = float(NEGLIGIBLE * np.sinh(np.arcsinh(np.array(means) / NEGLIGIBLE).mean()))
     return np.inf if np.isnan(figure) else figure
 
 
 def headline(result: Result, task: int) -> str:
-    """The first metric that applies to a task."""
+    """The first metric that applies to a task, or `evaluations` if none could be taken."""
     return next(name for name, values in result.scores.items() if not np.isnan(values[:, task]).all())

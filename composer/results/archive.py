@@ -27,6 +27,8 @@ def write_result(path: Path, result: Result, beside: Mapping[str, np.ndarray] | 
         "transfers_made": result.transfers.made,
         "transfers_accepted": result.transfers.accepted,
     }
+    if result.failures is not None:
+        arrays["failures"] = result.failures
     for number, task in enumerate(result.tasks, 1):
         if task.front is not None:
             arrays[f"front.{number}"] = task.front
@@ -85,6 +87,7 @@ def read_result(path: Path, *, genes: bool = True) -> Result:
             g=arrays.get("g"),
             h=arrays.get("h"),
             best_seen=BestSeen(**{"x": best["f"][..., :0]} | best) if best else None,
+            failures=arrays.get("failures"),
             elitist=header["elitist"],
             stop_reasons=header["stop_reasons"],
             scores=under("scores."),

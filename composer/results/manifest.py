@@ -33,6 +33,9 @@ class ProblemPlan:
         """Whether some run did not spend its budget."""
         return bool(self.stop_reasons.keys() - {"budget"})
 
+    failures: int = 0
+    """Its evaluations that gave NaN or infinity, or whose exception was skipped, over all runs and tasks."""
+
 
 @dataclass(kw_only=True)
 class Manifest:
@@ -79,6 +82,12 @@ class Manifest:
     """CPU seconds in `search`, `scoring`, `saving`, `plots` and `tracking`, summed over processes."""
     tracking: dict[str, str] = field(default_factory=dict)
     error: str | None = None
+    first_failure: str | None = None
+    """The traceback of the first point that `on_error=skip` marked as failed."""
+
+    @property
+    def failures(self) -> int:
+        return sum(plan.failures for plan in self.problems.values())
 
     @property
     def finished(self) -> bool:

@@ -125,6 +125,8 @@ class Result:
     """What `best` reads. None for a shipped algorithm on a shipped suite, where the population stands in for it."""
     elitist: bool = True
     """False if the selection may lose its best members. `front` then gives the best points seen."""
+    failures: np.ndarray | None = None
+    """[runs, tasks]: the evaluations that gave NaN or infinity, or whose exception was skipped; None if not counted."""
     stop_reasons: tuple[str, ...] = ()
     """For each run, one of budget, target, exhausted, time, callback, interrupt, error and running."""
 

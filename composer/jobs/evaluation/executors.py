@@ -8,8 +8,11 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from composer.jobs.errors import one_line, say
-from composer.jobs.processes import follow, leave_signals_to_parent
+import psutil
+from joblib.externals import loky
+
+from composer.jobs.errors import Terminated, one_line, say
+from composer.jobs.processes import end_programs_of, follow, leave_signals_to_parent
 
 SCHEDULER_SECONDS = 10.0
 
@@ -21,16 +24,34 @@ def open_executor(name: str, workers: int, address: str | None) -> Iterator[Exec
         executor: Any
         if name == "threads":
             executor = ThreadPoolExecutor(workers, thread_name_prefix="objective")
+            stack.enter_context(_ending_programs_on_sigterm())
             stack.callback(executor.shutdown, wait=False, cancel_futures=True)
         elif name == "processes":
-            # Unlike Python's own pool, loky's neither forks nor runs the user's script again.
-            from joblib.externals.loky import ProcessPoolExecutor
-
-            executor = ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),))
+            executor = _ProcessPool(workers, initializer=_serve, initargs=(os.getpid(),))
             stack.callback(executor.shutdown, kill_workers=True)
         else:
             executor = _dask_client(workers, address, stack).get_executor()
         yield executor
+
+
+class _ProcessPool(loky.ProcessPoolExecutor):
+    """Unlike Python's own pool, loky's neither forks nor runs the user's script again, and can kill its workers."""
+
+    def submit(self, *arguments: Any) -> Any:
+        future = super().submit(*arguments)
+        future.cancel = lambda: False  # a cancelled future makes `shutdown` fail before it has killed them
+        return future
+
+
+@contextmanager
+def _ending_programs_on_sigterm() -> Iterator[None]:
+    """Unlike Ctrl-C, SIGTERM reaches no program that a thread has started, and Python would wait for that thread."""
+    earlier = psutil.Process().children(recursive=True)
+    try:
+        yield
+    except Terminated:
+        end_programs_of([os.getpid()], spared=earlier)
+        raise
 
 
 def _serve(parent_id: int) -> None:
