@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from composer.jobs.ideal_fit import ideal_misfit
 from composer.problems import Problem
 from composer.problems.notices import caution
 from composer.results import Result
@@ -38,6 +39,18 @@ def caution_about_bounds(problems: Sequence[Problem], dtype: str) -> None:
 
 
 def caution_about_result(problem: Problem, result: Result) -> None:
+    """Warn of what may have spoiled a result."""
+    where = "" if problem.name == "tasks" else f"problem {problem.name}: "
+    _caution_if_empty(problem, result, where)
+    misfits = [ideal_misfit(task, result, number) for number, task in enumerate(problem.tasks)]
+    if findings := [f"{label} {misfit}" for label, misfit in zip(problem._labels, misfits, strict=True) if misfit]:
+        caution(
+            f"{where}{_listed(findings)}. Selections that measure distances, as the default does, then cover the front "
+            "badly. Leave out `ideal`, and they scale each objective themselves"
+        )
+
+
+def _caution_if_empty(problem: Problem, result: Result, where: str) -> None:
     """Warn of the tasks for which some run has no solution, and say how near it came."""
     living = np.arange(result.f.shape[2]) < result.size[..., None]
     finite = living & np.isfinite(result.f).all(axis=3) & np.isfinite(result.violation)
@@ -55,7 +68,6 @@ def caution_about_result(problem: Problem, result: Result) -> None:
                 f"{problem._labels[task]} has no solution{runs}: every point failed, or gave NaN or infinity"
             )
     if findings:
-        where = "" if problem.name == "tasks" else f"problem {problem.name}: "
         caution(
             f"{where}{_listed(findings)}. Such a front is empty, and `population()` has the points that came nearest"
         )
