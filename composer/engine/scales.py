@@ -18,8 +18,6 @@ def with_first_scales(state: State, told: Objectives) -> State:
 
     `told` holds the members' objectives as they were told: infeasible points also show what values are ordinary.
     """
-    if state.space.objectives == 1:
-        return state
     state = _with_fence(state, told.reshape(state.f.shape), MARGIN)
     penalised = state.penalised(state.f, state.space.group.unsqueeze(1)).unsqueeze(2)
     least = state.f.masked_fill(penalised, torch.inf).amin(1)
@@ -27,7 +25,7 @@ def with_first_scales(state: State, told: Objectives) -> State:
 
 
 def lacks_fence(state: State) -> bool:
-    """Whether some objective has shown too few different values so far. With one objective, no scale matters."""
+    """Whether one of several objectives has shown too few different values so far."""
     return state.space.objectives > 1 and (state.fence is None or bool(state.fence.isinf().any()))
 
 

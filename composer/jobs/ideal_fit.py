@@ -34,7 +34,8 @@ def ideal_misfit(task: Task, result: Result, number: int) -> str | None:
         first = loose[0]
         return (
             f"declares ideal {task.ideal[first]:g} in objective {first + 1}, but its front lies between "
-            f"{least[first]:.4g} and {most[first]:.4g}: the bound is loose, or the search is still far from it"
+            f"{least[first]:.4g} and {most[first]:.4g}: the bound is loose, the objectives have unlike scales, or "
+            "the search is still far from the front"
         )
     if unlike:
         shortest, longest = lengths.min(), lengths.max()

@@ -1,5 +1,5 @@
 # @package _global_
-# Four algorithms with and without DaS: Table VI of the SM-MFEA paper. suite=cec17_10task is a fiftieth of the work.
+# Six algorithms with and without DaS: Table VI of the SM-MFEA paper. suite=cec17_10task is a fiftieth of the work.
 defaults:
   - override /suite: gecco20
 
@@ -11,4 +11,4 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algo: sm_mfea_das,sm_mfea,mfea_das,mfea,sbga_das,sbga,matga_das,matga
+      algo: sm_mfea_das,sm_mfea,mfea_das,mfea,sbga_das,sbga,matga_das,matga,lsa_das,lsa,eme_bi_das,eme_bi

@@ -1,5 +1,5 @@
 # @package _global_
-# SM-MFEA with and without DaS against those of its baselines that we ship, on the paper's ten tasks.
+# SM-MFEA with and without DaS against its seven baselines, on the paper's ten tasks.
 defaults:
   - override /suite: cec17_10task
 
@@ -11,4 +11,4 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algo: sm_mfea_das,sm_mfea,mfea,mtea_ad,sbga,ebs_ga,matga
+      algo: sm_mfea_das,sm_mfea,mfea,mtea_ad,sbga,ebs_ga,matga,lsa,eme_bi

@@ -11,4 +11,4 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algo: sm_mfea_das,sm_mfea,mfea,mtea_ad,sbga,ebs_ga,matga
+      algo: sm_mfea_das,sm_mfea,mfea,mtea_ad,sbga,ebs_ga,matga,lsa,eme_bi

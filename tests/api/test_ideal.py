@@ -26,7 +26,7 @@ def minimize(factor, offset, ideal, algo="mmtea_dts", penalty=False):
         (1, 0, [0, -3], "ideal -3 in objective 2"),
         (1, 0, [-1e300, -1e300], r"ideal -1e\+300"),
         ([1, 1000], 0, [0, 0], "long in one objective"),
-        ([1e-6, 1], 0, [0, 0], "long in one objective"),
+        ([1e-6, 1], 0, [0, 0], "unlike scales"),
     ],
 )
 def test_a_loose_ideal_point_or_one_on_unlike_scales_is_warned_of(factor, offset, ideal, message):

@@ -87,10 +87,12 @@ def test_no_component_imports_another():
         "mating",
         "directions",
         "parameters",
+        "successes",
         "bandit",
         "nesting.split",
         "nesting.switch",
         "nesting.wrapper",
+        "selection.fronts",
         "selection.ranking",
     }
     for path in Path(composer.components.__file__).parent.rglob("*.py"):

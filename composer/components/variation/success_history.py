@@ -1,19 +1,18 @@
 from dataclasses import dataclass
 from math import pi
+from typing import Annotated, Literal
 
 import torch
-from torch import Generator, Tensor
+from pydantic import Field
+from torch import Generator
 
 from composer.components.parameters import Checked, Count, NonNegative, Share
+from composer.components.successes import SPREAD, improvement, lehmer_mean
 from composer.engine import Brood, Operator, Outcome, Sizes, State
 from composer.kernels.crossover import binomial
-from composer.kernels.dominance import dominates
-from composer.kernels.indexing import best_row_by, blend, count_by, lookup, sum_by, true_indices, turn_within
+from composer.kernels.indexing import best_row_by, blend, count_by, lookup, true_indices, turn_within
 from composer.kernels.sampling import below, normal_like, uniform
 from composer.kernels.shapes import Genes, RowIndex, RowValues
-
-SPREAD = 0.1
-"""The scale of the draws of F and CR around a remembered pair."""
 
 
 @dataclass(kw_only=True)
@@ -24,14 +23,17 @@ class SuccessHistory(Checked, Operator):
     one of the best members, a is a mate, and b is a second mate or a former parent that was beaten by its child.
 
     Args:
-        memory: H, the number of remembered pairs of F and CR.
-        best: the share of the members from which p is drawn; at least two of them.
+        rule: `to_best` is the formula above, and `best` is v = p + F (a - b).
+        memory: H, the number of remembered pairs of F and CR. With 0 they are always drawn around 0.5.
+        best, fewest_best: the share of the members from which p is drawn, and the least number of them.
         archive: how many beaten parents are kept, as a multiple of the population's size.
         freeze: whether a remembered CR stays 0 for good once only children with CR = 0 have succeeded.
     """
 
-    memory: Count = 6
+    rule: Literal["to_best", "best"] = "to_best"
+    memory: Annotated[int, Field(ge=0)] = 6
     best: Share = 0.11
+    fewest_best: Count = 2
     archive: NonNegative = 2.6
     freeze: bool = True
 
@@ -42,7 +44,7 @@ class SuccessHistory(Checked, Operator):
 
     def start(self, state: State, random: Generator) -> None:
         space = state.space
-        self.weights = state.x.new_full((space.groups * self.memory,), 0.5)
+        self.weights = state.x.new_full((space.groups * max(self.memory, 1),), 0.5)
         self.rates = self.weights.clone()
         self.oldest = torch.zeros_like(space.group)
         self.beaten = state.x.new_zeros(space.groups, max(1, self._room(state)), space.genes)
@@ -59,14 +61,17 @@ class SuccessHistory(Checked, Operator):
 
         self.parents = lookup(state.members, brood.parent)
         parent, size = brood.narrow(self.parents), lookup(state.size, group)
-        rank = below((self.best * size).round().long().clamp(min=2).minimum(size), random, rows)
+        rank = below((self.best * size).round().long().clamp(min=self.fewest_best).minimum(size), random, rows)
         elite = brood.read(state.members, state.member(group, state.order[group, rank]))
         # A draw from the members and the archive together falls on the archive where it is at least 0.
         former = below(size + lookup(self.beaten_count, group), random, rows) - size
         archived = brood.read(self.beaten.flatten(0, 1), former.clamp(min=0) + group * self.beaten.shape[1])
         other = blend((former >= 0).unsqueeze(1), archived, brood.mate_genes(state, 1))
 
-        mutant = parent + self.weight.unsqueeze(1) * (elite - parent + brood.mate_genes(state) - other)
+        if self.rule == "best":
+            mutant = elite + self.weight.unsqueeze(1) * (brood.mate_genes(state) - other)
+        else:
+            mutant = parent + self.weight.unsqueeze(1) * (elite - parent + brood.mate_genes(state) - other)
         wall = mutant.clamp(0, 1)
         return binomial(mutant.where(mutant == wall, parent.lerp(wall, 0.5)), parent, self.rate, random)
 
@@ -74,25 +79,24 @@ class SuccessHistory(Checked, Operator):
         self.beaten_count = self.beaten_count.clamp(max=self._room(state))
         if not len(brood):
             return
-        before = lookup(outcome.before.f.flatten(0, 1), brood.parent)
-        won = true_indices(dominates(outcome.f, before))
+        gain = improvement(brood, outcome)
+        won = true_indices(gain > 0)
         group = lookup(brood.group, won)
-        gain = _improvement(outcome.before, group, lookup(before, won), lookup(outcome.f, won))
-        self._remember(state, group, gain, lookup(self.weight, won), lookup(self.rate, won))
+        if self.memory:
+            self._remember(state, group, lookup(gain, won), lookup(self.weight, won), lookup(self.rate, won))
         self._keep(state, group, lookup(self.parents, won), random)
 
     def _remember(self, state: State, group: RowIndex, gain: RowValues, weight: RowValues, rate: RowValues) -> None:
         """Write the Lehmer means of the successful F and CR, weighted by their gains, over each group's oldest pair."""
-
-        def lehmer_mean(values: RowValues) -> Tensor:
-            squares, total = (sum_by(group, gain * values**power, state.space.groups) for power in (2, 1))
-            return (squares / total).to(values.dtype)
-
+        new_weight, new_rate = (
+            lehmer_mean(drawn, gain, group, state.space.groups).to(drawn) for drawn in (weight, rate)
+        )
         succeeded = count_by(group, state.space.groups) > 0
         pair = self.oldest + state.space.group * self.memory
-        old_weight, old_rate, new_rate = self.weights[pair], self.rates[pair], lehmer_mean(rate)
-        new_rate = new_rate.where(~old_rate.isnan(), torch.nan) if self.freeze else new_rate.nan_to_num(0)
-        self.weights[pair] = lehmer_mean(weight).nan_to_num(0.5).where(succeeded, old_weight)
+        old_weight, old_rate = self.weights[pair], self.rates[pair]
+        if self.freeze:
+            new_rate = new_rate.masked_fill(old_rate.isnan() | (new_rate == 0), torch.nan)
+        self.weights[pair] = new_weight.where(new_weight > 0, 0.5).where(succeeded, old_weight)
         self.rates[pair] = new_rate.where(succeeded, old_rate)
         self.oldest = (self.oldest + succeeded) % self.memory
 
@@ -116,14 +120,3 @@ def _positive_cauchy(centre: RowValues, random: Generator) -> RowValues:
     least = (-centre / SPREAD).atan()
     angle = least + (pi / 2 - least) * uniform(random, len(centre), dtype=centre.dtype)
     return (centre + SPREAD * angle.tan()).abs()
-
-
-def _improvement(state: State, group: RowIndex, before: Tensor, after: Tensor) -> RowValues:
-    """The fall in cost. Where costs are only an order, it is how many members the child has overtaken, plus one."""
-    fall = (before - after).double().sum(1)
-    by_rank = (state.space.n_obj > 1) | (state.alive & ~state.feasible).any(1)
-    if not by_rank.any():
-        return fall
-    members = lookup(state.f.sum(2), group)
-    overtaken = ((members > after.sum(1, keepdim=True)) & (members < before.sum(1, keepdim=True))).sum(1)
-    return fall.where(~lookup(by_rank, group), overtaken + 1.0)

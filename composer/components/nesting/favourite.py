@@ -1,0 +1,38 @@
+from dataclasses import dataclass
+
+from torch import Generator
+
+from composer.components.nesting.split import Options
+from composer.components.parameters import Rate
+from composer.components.successes import improvement
+from composer.engine import Brood, Outcome, State
+from composer.kernels.indexing import count_by, lookup, sum_by
+from composer.kernels.sampling import below, chance
+from composer.kernels.shapes import RowIndex
+
+
+@dataclass(kw_only=True)
+class Favourite(Options):
+    """The share `reserve` of the children is dealt out evenly, and the rest go to each task's favourite option.
+
+    The ensemble of EME-BI (Binh et al., 2022). The favourite is the option that gained most for each evaluation when
+    they were last used, or a random one if none gained. At first it is the last option.
+    """
+
+    reserve: Rate = 0.6
+
+    def start(self, state: State, random: Generator) -> None:
+        super().start(state, random)
+        self.favourite = state.size.new_full((state.space.groups,), len(self.parts) - 1)  # -1 where none gained
+
+    def assign(self, state: State, brood: Brood, random: Generator) -> RowIndex:
+        options = len(self.parts)
+        favourite = self.favourite.where(self.favourite >= 0, below(options, random, state.space.groups))
+        evenly = chance(self.reserve, random, len(brood))
+        return below(options, random, len(brood)).where(evenly, lookup(favourite, brood.group))
+
+    def learn(self, state: State, brood: Brood, outcome: Outcome, choice: RowIndex) -> None:
+        cell, cells = choice + brood.group * len(self.parts), state.space.groups * len(self.parts)
+        pay = sum_by(cell, improvement(brood, outcome), cells) / (count_by(cell, cells) + 1)
+        pay = pay.view(state.space.groups, -1)
+        self.favourite = pay.argmax(1).where(pay.amax(1) > 0, -1)

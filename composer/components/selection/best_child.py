@@ -1,0 +1,67 @@
+from dataclasses import dataclass
+from typing import Literal
+
+import torch
+from torch import Generator, Tensor
+from torch.linalg import vector_norm
+
+from composer.components.selection.ranking import Ranking, relative_gain
+from composer.engine import Brood, Children, State, Survivors
+from composer.kernels.dominance import fitness_order
+from composer.kernels.indexing import best_row_by, indices, lookup, take_from_both
+from composer.kernels.sampling import chance
+from composer.kernels.shapes import GroupObjectives, Objectives, PlaceIndex, RowMask
+
+LEAST_COST = 1e-6  # members below it weigh the same in the diversity
+
+
+@dataclass(kw_only=True)
+class BestChild(Ranking):
+    """A member gives way to its best child, unless that is worse in some objective. Shrinking drops the worst members.
+
+    The selection of LSA-MFEA (Thang et al., 2021), and if `tolerant` that of EME-BI's second phase (Binh et al., 2022).
+    There a child that is worse by d still wins with probability max(0, 1 - V / V0) exp(-d / (worst - best)). V is the
+    diversity of the task's members, and V0 its first value. The best member only gives way to one that is no worse.
+    """
+
+    parents: Literal["each", "uniform"] = "each"
+    tolerant: bool = False
+
+    def start(self, state: State, random: Generator) -> None:
+        if self.tolerant:
+            self.first_diversity = _diversity(state)
+
+    def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
+        return fitness_order(f)
+
+    def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:
+        members = len(state.members)
+        held = lookup(state.f.flatten(0, 1), brood.parent)
+        wins = (children.f <= held).all(1)
+        if self.tolerant:
+            wins |= self._is_tolerated(state, brood, children.f - held, random)
+        _, winner = best_row_by(brood.parent, children.f.sum(1).masked_fill(~wins, torch.inf), members)
+        origin = (winner + members).where(winner >= 0, indices(members, winner)).view(state.space.groups, -1)
+        if size < state.places:
+            f = take_from_both(state.f.flatten(0, 1), children.f, origin)
+            origin = origin.gather(1, fitness_order(f)[:, :size])
+        gain = relative_gain(held, children.f).amax(1) * wins
+        return Survivors(origin=origin, gain=gain, in_place=size == state.places)
+
+    def _is_tolerated(self, state: State, brood: Brood, change: Objectives, random: Generator) -> RowMask:
+        tolerance = (1 - _diversity(state) / self.first_diversity).nan_to_num(0).clamp(min=0)
+        span = (state.worst - state.f.amin(1)).clamp(min=torch.finfo(change.dtype).tiny)
+        loss = (change / lookup(span, brood.group)).amax(1)
+        is_best = indices(state.places, change) == state.ranking[:, :1]
+        protected = is_best if state.space.objectives == 1 else state.first_front
+        return chance(lookup(tolerance, brood.group) * (-loss).exp(), random, len(brood)) & ~protected.take(
+            brood.parent
+        )
+
+
+def _diversity(state: State) -> Tensor:
+    """Each group's mean distance from its best member, over the span of all its genes. Better members weigh more."""
+    best = lookup(state.members, state.member(state.space.group, state.ranking[:, 0]))
+    distance = vector_norm(state.x - best.unsqueeze(1), dim=2)
+    weight = 1 / state.f.double().sum(2).clamp(min=LEAST_COST)
+    return (weight * distance).sum(1) / weight.sum(1) / (state.x.amax((1, 2)) - state.x.amin((1, 2)))

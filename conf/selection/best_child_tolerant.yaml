@@ -1,0 +1,5 @@
+# best_child, but a worse child may win once the task has lost diversity.
+defaults:
+  - best_child
+  - _self_
+tolerant: true
