@@ -45,6 +45,21 @@ class LineSearch(Checked, Wrapper, AsksForRows, Operator):
         self.left = 0  # evaluations that the present one may still spend
         self._begin(state)
 
+    def _begin(self, state: State) -> None:
+        """Put each group at its best member, on the line of its first gene."""
+        group = state.space.group
+        self.scale = state.scale.double() if state.space.objectives > 1 else torch.ones_like(state.ideal).double()
+        least, place = self._cost(state.f, group.unsqueeze(1)).min(1)
+        self.centre = lookup(state.members, state.member(group, place))
+        self.costs = least.unsqueeze(1).repeat(1, 3)
+        self.steps = torch.full_like(least, self.step)
+        self.stride = self.steps.clone()
+        self.phase = torch.full_like(group, FORWARD)
+        self.line = torch.zeros_like(group)
+        self.direction = _axes(state, group, self.line)
+        # Where the present sweep began, and where its last search along a gene ended.
+        self.origin, self.corner = self.centre.clone(), self.centre.clone()
+
     def request(self, state: State, planned: Brood, random: Generator) -> Brood:
         if self.bred >= self.period:
             self.bred, self.left = 0, self.evaluations
@@ -79,21 +94,6 @@ class LineSearch(Checked, Wrapper, AsksForRows, Operator):
         self._turn(state, true_indices(self.phase == ENDED))
         if self.inner.learns:  # it still sees how the members have moved
             self.inner.observe(state, brood.take(moved[:0]), outcome.take(moved[:0]), random)
-
-    def _begin(self, state: State) -> None:
-        """Put each group at its best member, on the line of its first gene."""
-        group = state.space.group
-        self.scale = state.scale.double() if state.space.objectives > 1 else torch.ones_like(state.ideal).double()
-        least, place = self._cost(state.f, group.unsqueeze(1)).min(1)
-        self.centre = lookup(state.members, state.member(group, place))
-        self.costs: Tensor = least.unsqueeze(1).repeat(1, 3)
-        self.steps = torch.full_like(least, self.step)
-        self.stride: Tensor = self.steps.clone()
-        self.phase: Tensor = torch.full_like(group, FORWARD)
-        self.line = torch.zeros_like(group)
-        self.direction = _axes(state, group, self.line)
-        # Where the present sweep began, and where its last search along a gene ended.
-        self.origin, self.corner = self.centre.clone(), self.centre.clone()
 
     def _turn(self, state: State, group: RowIndex) -> None:
         """Start the next line in these groups. Line `dim` is the one along the whole way of the sweep."""
