@@ -159,7 +159,7 @@ def _suite(node: Any, composed: Composed) -> Suite:
         if not numbers or not all(map(math.isfinite, numbers)):
             raise ValueError(f"suite.reference_point must be finite, not {point!r}")
         point = numbers if isinstance(point, list) else numbers[0]
-    name = values.text("suite.name", node["name"])
+    name = values.name("suite.name", node["name"])
     tasks = None if node.get("tasks") is None else values.text("suite.tasks", node["tasks"])
     candidates = (name, node.get("base"), "custom" if tasks else None, composed.choices.get("suite"))
     return Suite(
@@ -209,5 +209,5 @@ def _tracking(node: Any) -> Tracking:
     return Tracking(
         enabled=values.flag("tracking.enabled", node["enabled"]),
         uri=None if node["uri"] is None else values.text("tracking.uri", node["uri"]),
-        experiment=values.text("tracking.experiment", node["experiment"]),
+        experiment=values.name("tracking.experiment", node["experiment"]),
     )

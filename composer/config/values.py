@@ -1,6 +1,7 @@
 """Checks of single values. Each returns the value in its proper type, or names the key and what it must be."""
 
 import math
+import unicodedata
 from collections.abc import Collection
 from typing import Any
 
@@ -42,6 +43,11 @@ def text(key: str, value: Any) -> str:
     if not (isinstance(value, str) or is_number(value)) or value == "":
         raise ValueError(f"{key} must be text, not {value!r}")
     return str(value)
+
+
+def name(key: str, value: Any) -> str:
+    """Text with its accents composed, so that a name typed on macOS equals the same name typed elsewhere."""
+    return unicodedata.normalize("NFC", text(key, value))
 
 
 def one_of(key: str, value: Any, valid: Collection[str]) -> str:

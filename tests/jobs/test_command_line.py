@@ -20,7 +20,7 @@ def test_a_job_prints_its_table_and_writes_its_record(cli):
     (folder,) = find_folders("outputs")
     manifest, scores = folder.manifest(), folder.scores()
     assert folder.scores_path.read_text().startswith("suite,problem,task,algorithm,metric,run,value\ncplx,CPLX1,1,")
-    assert (manifest.format, manifest.status, manifest.budget) == (1, "finished", 100)
+    assert (manifest.format, manifest.status, manifest.budget) == (2, "finished", 100)
     assert manifest.problems["CPLX1"].block_size == 2 and "torch" in manifest.versions
     assert manifest.seconds["search"] > 0 and manifest.seconds["scoring"] > 0
     assert set(scores.metric) == {"igd", "igd_rss", "evaluations"} and set(scores.run) == {1, 2, 3}

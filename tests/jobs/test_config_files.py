@@ -75,6 +75,11 @@ def test_a_suite_without_problems_is_told_how_to_get_some(conf):
         settings_of(conf("suite/mine.yaml", "runs: 3\n"), "suite=mine")
 
 
+def test_a_name_with_separate_accents_is_the_name_with_composed_ones(conf):
+    settings = settings_of(conf("suite/mine.yaml", "name: e\u0301tude\ntasks: mine.py\n"), "suite=mine")
+    assert settings.suite.name == settings.tracking.experiment == "\u00e9tude"
+
+
 def test_text_stays_text(conf):
     conf("source/mine.yaml", '_target_: mine.Mine\ntag: "007"\nnote: |\n  a:\u00a0b\nwide: "a:\u00a0\u2212 1"\n')
     folders = conf("algo/mine.yaml", GLOBAL + 'out: "010"\ntracking:\n  experiment: "1.10"\n')

@@ -48,7 +48,8 @@ def test_a_repeated_sweep_does_only_what_is_missing(cli, tmp_path, task_file, mo
     monkeypatch.setenv("CALLS", str(tmp_path / "calls"))
     assert cli(*small, "workers=1", "algo=mo_mfea,moead,nsga2", "transfer_enabled=true", "out=my sweep")[0] == 0
     assert labels("my sweep") == ["mo_mfea", "moead", "nsga2"]
-    assert sum(int(rows) for _, rows, *_ in calls(tmp_path / "calls")) == 2 * 2 * 20
+    # One new job, and two stored points of each task of the two finished ones.
+    assert sum(int(rows) for _, rows, *_ in calls(tmp_path / "calls")) == 2 * 2 * 20 + 2 * (2 * 2 * 2)
 
 
 def test_a_failed_job_is_reported_when_it_fails_and_the_others_are_kept(cli, monkeypatch):
