@@ -4,19 +4,7 @@ import numpy as np
 from numpy import ndarray
 
 from composer.kernels.loops import loop
-from composer.kernels.loops.picking import columns_of, measure
-
-
-@loop
-def _first_least(values: ndarray) -> int:
-    """Of values that are not negative. Their bits sort as they do, and whole numbers are compared as vectors."""
-    bits = values.view(np.int64)
-    least, first = bits[0], len(bits)
-    for at in range(len(bits)):
-        least = min(least, bits[at])
-    for at in range(len(bits)):
-        first = min(first, at if bits[at] == least else len(bits))
-    return first
+from composer.kernels.loops.picking import LEAST, columns_of, first_extreme, measure
 
 
 @loop
@@ -35,7 +23,7 @@ def _squares(points: ndarray, places: ndarray, rays: ndarray, own_rays: ndarray)
             column, slope = columns[objective], rays[ray, objective]
             for at in range(count):
                 row[at] += (column[at] - foot[at] * slope) ** 2
-        length = foot[_first_least(row)]
+        length = foot[first_extreme(row, LEAST)]
         for objective in range(len(columns)):
             reference[objective] = length * rays[ray, objective]
         measure(columns, reference, row)
@@ -50,7 +38,7 @@ def contributors(points: ndarray, present: ndarray, rays: ndarray, valid: ndarra
         if len(places):
             squares = _squares(points[group], places, rays[group], own_rays)
             for ray in range(len(squares)):
-                nearest = _first_least(squares[ray])
+                nearest = first_extreme(squares[ray], LEAST)
                 if not contributing[group, places[nearest]]:
                     contributing[group, places[nearest]] = True
                     used[group, own_rays[squares[:, nearest].argmin()]] = True
@@ -61,9 +49,9 @@ def contributors(points: ndarray, present: ndarray, rays: ndarray, valid: ndarra
 def _find_two(squares: ndarray, ray: int, two: ndarray, step: ndarray) -> None:
     """Note a reference point's nearest two points, and how much farther the second is."""
     row = squares[ray]
-    nearest = _first_least(row)
+    nearest = first_extreme(row, LEAST)
     least, row[nearest] = row[nearest], np.inf
-    second = _first_least(row)
+    second = first_extreme(row, LEAST)
     two[ray, 0], two[ray, 1], step[ray] = nearest, second, np.sqrt(row[second]) - np.sqrt(least)
     row[nearest] = least
 

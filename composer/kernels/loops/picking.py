@@ -6,6 +6,9 @@ from numpy import ndarray
 from composer.kernels.loops import loop
 from composer.kernels.loops.niching import truncate
 
+# The bits to flip before taking the least: flipping all of them reverses the order.
+LEAST, LARGEST = np.int64(0), np.int64(-1)
+
 
 @loop
 def columns_of(points: ndarray, places: ndarray) -> ndarray:
@@ -27,14 +30,17 @@ def measure(columns: ndarray, point: ndarray, squares: ndarray) -> None:
 
 
 @loop
-def _first_largest(values: ndarray) -> int:
-    """Of values that are -1 or not negative. Their bits sort as they do, and whole numbers are compared as vectors."""
+def first_extreme(values: ndarray, kind: int) -> int:
+    """The first place of the `LEAST` or the `LARGEST` of values that are -1 or not negative.
+
+    Their bits sort as they do, and whole numbers are compared by vector code.
+    """
     bits = values.view(np.int64)
-    largest, first = bits[0], len(bits)
+    extreme, first = bits[0] ^ kind, len(bits)
     for at in range(len(bits)):
-        largest = max(largest, bits[at])
+        extreme = min(extreme, bits[at] ^ kind)
     for at in range(len(bits)):
-        first = min(first, at if bits[at] == largest else len(bits))
+        first = min(first, at if bits[at] ^ kind == extreme else len(bits))
     return first
 
 
@@ -66,7 +72,7 @@ def farthest_first(points: ndarray, chosen: ndarray, waiting: ndarray, count: nd
         columns, squares = columns_of(points[group], places), np.empty(len(places))
         gap = _first_gaps(columns, places, chosen[group], squares)
         for _ in range(count[group] - chosen[group].sum()):
-            _choose(columns, _first_largest(gap), gap, squares)
+            _choose(columns, first_extreme(gap, LARGEST), gap, squares)
         for at, place in enumerate(places):
             result[group, place] = gap[at] < 0
     return result
@@ -94,7 +100,7 @@ def widest_angle_first(
         columns, squares, scratch = columns_of(directions[group], places), np.empty(len(places)), np.empty(len(places))
         gap = _first_gaps(columns, places, chosen[group], squares)
         for _ in range(size - chosen[group].sum()):
-            _choose(columns, _first_largest(gap), gap, squares)
+            _choose(columns, first_extreme(gap, LARGEST), gap, squares)
             rival = gap.view(np.uint64).argmin()  # Read without a sign, -1 is the largest of all.
             if gap[rival] >= close:
                 continue
@@ -123,7 +129,7 @@ def pivot_turns(points: ndarray, directions: ndarray, rank: ndarray, first: ndar
             columns, squares = columns_of(directions[group], places), np.empty(len(places))
             gap = _first_gaps(columns, places, first[group], squares)
             for _ in range(min(wanted[group] - done, (gap >= 0).sum())):
-                pivot = _first_largest(gap)
+                pivot = first_extreme(gap, LARGEST)
                 measure(columns, columns[:, pivot], squares)
                 best, least = pivot, np.inf
                 for at in range(len(places)):
