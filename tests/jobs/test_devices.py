@@ -79,6 +79,7 @@ def test_blocks_on_a_card_shrink_with_a_warning_only_if_they_would_not_fit_its_f
     ("algo", "slots", "tasks", "members", "genes"),
     [
         *(("mo_mfea", {"selection": name}, 2, 150, 4) for name in ("spea2", "nsga3", "maoes", "moead_aligned")),
+        *((algo, {}, 2, 30, 4) for algo in ("vaea", "ddeans", "ar_moea", "cmopso")),
         *((algo, {}, 3, 10, 300) for algo in ("mo_mfea_sade", "emt_egt", "mtea_ad", "matde")),
     ],
 )
