@@ -44,7 +44,7 @@ def assemble(work: Work, label: str, blocks: Sequence[BlockOutput]) -> Result:
         )
 
     evaluations, transfer_points, transfer_places = _points_reached(work, arrays)
-    followed = [name for name in work.metrics if f"history.{name}" in arrays]
+    reasons = tuple(reason for block in blocks for reason in block.stop_reasons)
     return Result(
         problem=work.problem.name,
         algorithm=label,
@@ -53,12 +53,9 @@ def assemble(work: Work, label: str, blocks: Sequence[BlockOutput]) -> Result:
         best_seen=BestSeen(**_members(arrays, "best.")) if "best.x" in arrays else None,
         failures=arrays["failures"],
         elitist=bool(arrays["elitist"].all()),
-        stop_reasons=tuple(reason for block in blocks for reason in block.stop_reasons),
+        stop_reasons=reasons,
         scores={name: arrays[f"scores.{name}"] for name in [*work.metrics, "evaluations"]},
-        history=History(
-            evaluations=evaluations,
-            scores={name: arrays[f"history.{name}"][:, : len(evaluations)] for name in followed},
-        ),
+        history=_history(work, arrays, evaluations, has_stopped="running" not in reasons),
         transfers=Transfers(
             evaluations=evaluations[transfer_points],
             made=arrays["made"][:, transfer_places],
@@ -77,10 +74,25 @@ def _width(values: np.ndarray, declared: int, has_any: bool) -> int:
     return declared or (values.shape[2] if has_any or np.nan_to_num(values).any() else 0)
 
 
+def _history(work: Work, arrays: dict[str, np.ndarray], evaluations: np.ndarray, *, has_stopped: bool) -> History:
+    """The scores at these points. A job that has stopped between two points gets one more, with its final scores."""
+    followed = [name for name in work.metrics if f"history.{name}" in arrays]
+    scores = {name: arrays[f"history.{name}"][:, : len(evaluations)] for name in followed}
+    most = _most_spent(work, arrays)
+    if has_stopped and most > evaluations.max(initial=-1):
+        evaluations = np.append(evaluations, most)
+        scores = {name: np.append(scores[name], arrays[f"scores.{name}"][:, None], axis=1) for name in followed}
+    return History(evaluations=evaluations, scores=scores)
+
+
+def _most_spent(work: Work, arrays: dict[str, np.ndarray]) -> int:
+    """The evaluations per task of the run that has spent most, rounded up."""
+    return -(-int(arrays["scores.evaluations"].sum(axis=1).max()) // len(work.problem.tasks))
+
+
 def _points_reached(work: Work, arrays: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the history's evaluations, those of its points that have counts of transfers, and where these are."""
-    reached = int(arrays["reached"].min())
-    most = -(-int(arrays["scores.evaluations"].sum(axis=1).max()) // len(work.problem.tasks))
+    reached, most = int(arrays["reached"].min()), _most_spent(work, arrays)
     if reached < len(work.points) or most >= work.budget:
         places = np.flatnonzero(work.transfer_points < reached)
         return work.points[:reached], work.transfer_points[places], places

@@ -145,7 +145,7 @@ class _Run:
         for work, blocks in zip(self.job.works, self.blocks, strict=True):
             if work.problem.name in self.finished:
                 continue
-            parts = [blocks.get(index) or self._stored(work, index) for index in range(len(work.blocks))]
+            parts = [blocks.get(index) or self._stored(work, index, reason) for index in range(len(work.blocks))]
             if not any(parts):
                 continue
             result = assemble(work, self.manifest.label, [part for part in parts if part])
@@ -157,10 +157,10 @@ class _Run:
             if self.store:
                 write_result(self.store.so_far_path(work.problem.name), result)
 
-    def _stored(self, work: Work, index: int) -> BlockOutput | None:
+    def _stored(self, work: Work, index: int, reason: str) -> BlockOutput | None:
         if self.store and self.store.block_path(work.problem.name, index).exists():
             return self.store.read_block(work.problem.name, index)
-        return checkpointed(self.job, work, index, self.store) if self.store else None
+        return checkpointed(self.job, work, index, self.store, reason) if self.store else None
 
     def _keep_failure(self, traceback: str) -> None:
         self.manifest.first_failure = self.manifest.first_failure or traceback

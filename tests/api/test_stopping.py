@@ -154,6 +154,8 @@ def test_a_time_limit_gives_every_block_its_turn_and_the_same_call_goes_on(tmp_p
     result = minimize(bowls(), max_seconds=12, **keys)
     spent = result.evaluations.sum(axis=1)
     assert result.stop_reason == "time" and spent.min() >= 80 and np.ptp(spent) <= 20 and spent.sum() <= 14 * 20
+    assert result.history.evaluations[-1] == spent.max() / 2
+    np.testing.assert_array_equal(result.history.scores["best"][:, -1], result.scores["best"])
     assert Folder(tmp_path).manifest().status == "stopped" and load_result(tmp_path).stop_reason == "time"
     assert Folder(tmp_path).scores().query("metric == 'evaluations'").value.sum() == spent.sum()
     assert minimize(bowls(), max_seconds=12, **keys).evaluations.sum() > spent.sum()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from composer.config.label import spell
-from composer.results import Manifest, Result, stops
+from composer.results import Manifest, Result
 
 # A problem with more tasks gets one curve, of the mean over its tasks.
 MOST_TASK_CURVES = 12
@@ -56,8 +56,7 @@ def curves(result: Result) -> dict[str, dict[int, float]]:
         means = np.full((len(steps), len(result.tasks)), np.nan)
         if metric in result.history.scores:
             means = result.history.scores[metric].mean(axis=0)
-        if set(result.stop_reasons) <= set(stops.FINAL):  # Otherwise the runs stand beyond the history's last point.
-            means[-1] = final.mean(axis=0)
+        means[-1] = final.mean(axis=0)
         tasks, prefix = np.flatnonzero(~np.isnan(means[-1])), f"{metric}/{_key(result.problem)}"
         lines = {f"{prefix}/task{task + 1}": means[:, task] for task in tasks}
         if len(result.tasks) > MOST_TASK_CURVES and len(tasks):
