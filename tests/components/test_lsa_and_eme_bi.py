@@ -9,10 +9,12 @@ import pytest
 import torch
 
 from composer.engine import Brood, Children, Outcome, Survivors
-from composer.problems import Task
+from composer.kernels.routes import device_routes
+from composer.problems import Problem, Task
 from tests.papers import plain
 from tests.papers.plain import ROWS, assert_alike
-from tests.support import algorithm, bowl, brood_of, component, generator, judge, solve, state_of
+from tests.stand_in_card import stand_in_card
+from tests.support import SHAPES, algorithm, bowl, brood_of, component, finish, generator, judge, solve, start, state_of
 
 X = np.random.default_rng(0).uniform(0.3, 0.7, (3, 8, 4))
 X[0, 7, :2] = [0.004, 0.995]
@@ -120,6 +122,22 @@ class TestLsa:
         assert batches.index(1) == 51
         assert 7 * 4 * 2 <= batches.count(1) < 300
         assert 10 in batches[52:]
+
+    def test_a_local_search_that_is_saved_midway_on_a_card_ends_as_an_unbroken_one_on_the_cpu(self):
+        def begin(**device):
+            variation = component("variation", "line_search", period=1, evaluations=25)
+            return start(algorithm("lsa", variation=variation), tasks, budget=65, **device)
+
+        tasks = SHAPES["unequal"]
+        with device_routes():
+            expected = finish(begin(), tasks).solutions().x
+        with stand_in_card():
+            broken, resumed = begin(device="cuda"), begin(device="cuda")
+            for _ in range(9):
+                broken.tell(*Problem("test", tasks).evaluate(*broken.ask()))
+            assert len(broken.ask().x) == 2 * len(tasks)
+            resumed.load_state_dict(broken.state_dict())
+            assert np.array_equal(finish(resumed, tasks).solutions().x, expected)
 
 
 def davies_swann_campey(function, x, step=0.02):
