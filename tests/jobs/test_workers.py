@@ -133,16 +133,25 @@ tasks = [composer.Task(simulate, [0], [1], batched=False)]
 """
 
 
-@pytest.mark.parametrize(("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)])
-def test_programs_that_an_objective_started_end_with_the_job(tmp_path, send, number):
+@pytest.mark.parametrize(
+    ("executor", "send", "number"),
+    [
+        ("none", os.killpg, signal.SIGINT),
+        ("none", os.kill, signal.SIGTERM),
+        ("threads", os.kill, signal.SIGTERM),
+        ("processes", os.killpg, signal.SIGINT),
+    ],
+)
+def test_programs_that_an_objective_started_end_with_the_job(tmp_path, executor, send, number):
     (tmp_path / "mine.py").write_text(SIMULATORS)
     (started := tmp_path / "started").touch()
-    job = start(tmp_path, "suite=custom", "suite.tasks=mine.py", "runs=2", "workers=2", "tracking.enabled=false")
+    keys = ["runs=2", "workers=2", f"executor={executor}", "tracking.enabled=false"]
+    job = start(tmp_path, "suite=custom", "suite.tasks=mine.py", *keys)
     eventually(lambda: len(started.read_text().split()) == 2 or job.poll() is not None)
     send(job.pid, number)
     code, _, err = finish(job)
     assert code == 128 + number and "Traceback" not in err, err
-    assert [is_alive(int(pid)) for pid in started.read_text().split()] == [False, False]
+    assert {is_alive(int(pid)) for pid in started.read_text().split()} == {False}
 
 
 def test_a_users_objective_gets_the_callers_torch_threads_and_the_search_one():
