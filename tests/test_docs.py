@@ -33,6 +33,7 @@ def run(folder, *arguments):
         "docs/python.md",
         "docs/variables.md",
         "docs/stopping.md",
+        "docs/simulators.md",
         "docs/example.md",
     ],
 )

@@ -3,10 +3,11 @@
 import gc
 import os
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
@@ -35,7 +36,25 @@ def _quick_imports() -> Iterator[None]:
         gc.enable()
 
 
+@contextmanager
+def _plain_cautions() -> Iterator[None]:
+    """Print our warnings as one line each. Python would point at the line that called us, which here is Hydra's."""
+    usual = warnings.formatwarning
+
+    def plain(message: Warning | str, category: type[Warning], *where: Any) -> str:
+        from composer.problems.notices import Caution
+
+        return f"warning: {message}\n" if category is Caution else usual(message, category, *where)
+
+    warnings.formatwarning = plain  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        warnings.formatwarning = usual
+
+
 @_quick_imports()
+@_plain_cautions()
 def plan(config: DictConfig, folders: tuple[str, ...], cores: int | None = None) -> "Job":
     composed = Composed.from_hydra(config, HydraConfig.get(), folders)
     settings = read_settings(composed)
@@ -69,6 +88,7 @@ def single_job(folders: tuple[str, ...], config: DictConfig) -> float:
         raise
 
 
+@_plain_cautions()
 def execute(
     job: "Job", out: Path, *, in_sweep: bool = False, progress: bool = True, swept: Sequence[str] = ()
 ) -> float:

@@ -26,7 +26,9 @@ def caution_about_bounds(problems: Sequence[Problem], dtype: str) -> None:
             step = (task.upper - task.lower) * rounding
             if step.max() <= COARSEST_STEP:
                 continue
-            for place in np.flatnonzero(step > COARSEST_STEP * abs(np.clip(0, task.lower, task.upper)).clip(1)):
+            for place in np.flatnonzero(
+                step > COARSEST_STEP * abs(np.clip(0, task.lower, task.upper)).clip(1)
+            ).tolist():
                 name, variable = list(task.variables.items())[place] if task.variables else (place + 1, None)
                 if not getattr(variable, "log", False):
                     findings.append(
@@ -52,9 +54,10 @@ def caution_about_result(problem: Problem, result: Result) -> None:
 
 def _caution_if_empty(problem: Problem, result: Result, where: str) -> None:
     """Warn of the tasks for which some run has no solution, and say how near it came."""
-    living = np.arange(result.f.shape[2]) < result.size[..., None]
-    finite = living & np.isfinite(result.f).all(axis=3) & np.isfinite(result.violation)
-    least = np.where(finite, result.violation, np.inf).min(axis=2)
+    held = result if result.elitist else result.best_seen or result  # as in `Result.front`
+    living = np.arange(held.f.shape[2]) < held.size[..., None]
+    finite = living & np.isfinite(held.f).all(axis=3) & np.isfinite(held.violation)
+    least = np.where(finite, held.violation, np.inf).min(axis=2)
     findings = []
     for task in np.flatnonzero((least > 0).any(axis=0)):
         empty = least[least[:, task] > 0, task]

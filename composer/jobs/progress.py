@@ -2,6 +2,7 @@
 
 import math
 import sys
+import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -20,7 +21,7 @@ Least = tuple[tuple[float, ...], ...]
 
 REPORT_SECONDS = 0.2
 _TASKS_SHOWN = _OBJECTIVES_SHOWN = 3
-_BAR = "{desc} {percentage:3.0f}%|{bar}| {n:,}/{total:,} evaluations, {remaining} left{postfix}"
+_BAR = "{desc} {percentage:3.0f}%|{bar}| {n:,}/{total:,} evaluations{postfix}"
 
 
 class Status(NamedTuple):
@@ -49,10 +50,13 @@ class Progress:
 
     Args:
         total, done: the evaluations of the whole job, and of its blocks that were finished earlier.
+        deadline: when `max_seconds` will stop the job, on the clock `time.monotonic`.
         keep_failure: is given the traceback of the first point that was skipped, which is shown with or without a bar.
     """
 
-    def __init__(self, label: str, total: int, done: int, *, shown: bool, keep_failure: Callable[[str], None]) -> None:
+    def __init__(
+        self, label: str, total: int, done: int, deadline: float, *, shown: bool, keep_failure: Callable[[str], None]
+    ) -> None:
         notebook = "ipykernel" in sys.modules
         self.bar = tqdm(
             total=total,
@@ -64,9 +68,9 @@ class Progress:
             leave=False,
             dynamic_ncols=True,
             miniters=0,
-            smoothing=0,  # the mean speed, since the values of a slow step come in bursts
         )
         self._keep_failure: Callable[[str], None] | None = keep_failure
+        self._started, self._deadline = time.monotonic(), deadline
         self._statuses: dict[Unit, Status] = {}
         self._best: dict[int, Least] = {}
 
@@ -79,17 +83,24 @@ class Progress:
         if self.bar.disable:
             return
         before = self._statuses[unit].spent if unit in self._statuses else 0
-        self.bar.initial += 0 if unit in self._statuses else status.inherited
         self._statuses[unit] = status
         if status.best:
             pairs = zip(status.best, self._best.get(unit[0], status.best), strict=True)
             self._best[unit[0]] = tuple(tuple(map(min, *pair)) for pair in pairs)
         failed = sum(each.failed for each in self._statuses.values())
-        words = [f"{failed:,} failed"] * bool(failed)
+        words = [f"{self._time_left()} left", *[f"{failed:,} failed"] * bool(failed)]
         if best := self._best.get(unit[0]):
             words.append("best " + " ".join(map(_spell, best)))
         self.bar.set_postfix_str(", ".join(words), refresh=False)
         self.bar.update(status.spent - before)
+
+    def _time_left(self) -> str:
+        """At the mean speed so far, since the values of a slow step come in bursts."""
+        now, statuses = time.monotonic(), self._statuses.values()
+        paid = sum(each.spent - each.inherited for each in statuses)
+        unpaid = self.bar.total - self.bar.initial - sum(each.spent for each in statuses)
+        seconds = min((now - self._started) * unpaid / paid if paid else math.inf, self._deadline - now)
+        return tqdm.format_interval(max(seconds, 0)) if math.isfinite(seconds) else "?"
 
     def close(self) -> None:
         self.bar.close()

@@ -111,7 +111,9 @@ class _Run:
         # Workers first: they then neither wait for MLflow's import nor inherit it.
         with start_workers(self.job, units, self.store, self.evaluator, watch) as outputs:
             tracker.start(self.results())
-            bar = Progress(self.manifest.label, total, done, shown=progress, keep_failure=self._keep_failure)
+            bar = Progress(
+                self.manifest.label, total, done, self.job.deadline, shown=progress, keep_failure=self._keep_failure
+            )
             with closing(bar), closing(outputs(bar.update)) as blocks:
                 for (number, index), output in blocks:
                     self.blocks[number][index] = output

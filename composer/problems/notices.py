@@ -16,6 +16,10 @@ class Whereabouts(str):
     """The note on an exception from a user's function, which names the task and the point."""
 
 
+class Caution(UserWarning):
+    """A warning about the user's problem or its result."""
+
+
 class Refusal(ValueError):
     """Our own objection to what a user's function returned, raised from within an adapter around that function."""
 
@@ -41,7 +45,7 @@ def caution(message: str) -> None:
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(message, Caution, stacklevel=level)
 
 
 def caution_if_boolean(constraints: Any, what: str) -> None:

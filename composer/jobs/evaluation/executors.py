@@ -64,6 +64,10 @@ def _dask_client(workers: int, address: str | None, stack: ExitStack) -> Any:
         from distributed import Client, LocalCluster
     except ImportError:
         raise ValueError("executor=dask needs Dask: pip install 'emt-composer[dask]'") from None
+    # Under Hydra's logging, Dask would print several lines for each point.
+    logger = logging.getLogger("distributed")
+    stack.callback(logger.setLevel, logger.level)
+    logger.setLevel(max(logger.level, logging.ERROR if address is None else logging.WARNING))
     if address is None:
         cluster = LocalCluster(
             n_workers=workers,
@@ -75,7 +79,9 @@ def _dask_client(workers: int, address: str | None, stack: ExitStack) -> Any:
             memory_limit=None,
             silence_logs=logging.ERROR,
         )
-        return stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))
+        stack.enter_context(cluster)
+        stack.callback(lambda: end_programs_of([worker.pid for worker in cluster.workers.values() if worker.pid]))
+        return stack.enter_context(Client(cluster, set_as_default=False))
     try:
         with ThreadPoolExecutor(1) as thread:  # a notebook's own event loop is running in this one
             thread.submit(asyncio.run, asyncio.wait_for(_greet(address), SCHEDULER_SECONDS)).result()
