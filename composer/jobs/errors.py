@@ -79,7 +79,8 @@ def _rebuilt_failure(pickles: list[bytes], message: str, line: str, notes: dict[
 
 def is_users_file(path: str | None) -> bool:
     """Whether code is from neither this package nor an installed library."""
-    return isinstance(path, str) and not path.startswith((_PACKAGE, *_LIBRARIES))
+    # cloudpickle gives the first name to the code that it sends whole, which is never a library's.
+    return path == "<dynamic-code>" or (isinstance(path, str) and not path.startswith((_PACKAGE, *_LIBRARIES)))
 
 
 def terminate(_signal: int, _frame: FrameType | None) -> None:

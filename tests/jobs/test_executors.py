@@ -98,9 +98,16 @@ def test_any_executor_will_do_and_one_that_pickles_nothing_takes_any_function():
     assert_same(composer.minimize(task, executor=AtOnce(), **SMALL), composer.minimize(task, **SMALL))
 
 
+NOISE = np.random.default_rng(0)
+
+
 def test_processes_draw_their_own_noise(pools):
-    random = np.random.default_rng(0)
-    task = Task(lambda x: time.sleep(0.005) or [random.random(), np.random.random()], *BOX, 2, batched=False)
+    def noise(x):
+        time.sleep(0.005)  # so that both processes get points
+        return [NOISE.random(), held.random(), np.random.random()]
+
+    held = np.random.default_rng(1)
+    task = Task(noise, *BOX, 3, batched=False)
     f = composer.minimize(task, executor=pools["processes"], **SMALL | {"budget": 8}).f
     assert len(np.unique(f)) == f.size
 
