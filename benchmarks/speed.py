@@ -11,6 +11,7 @@ import torch
 
 from benchmarks.jobs import jobs
 from benchmarks.scaling import scaling
+from benchmarks.slow import slow
 from benchmarks.timing import Case, Timing, ours, peer, row, table
 from benchmarks.waits import waits_per_step
 
@@ -90,7 +91,7 @@ def _summary(timings: list[Timing]) -> tuple[str, str]:
 
 
 def main() -> None:
-    names = ["main", "peers", "papers", "single", "baselines", "scaling", "waits", "jobs"]
+    names = ["main", "peers", "papers", "single", "baselines", "scaling", "waits", "jobs", "slow"]
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(names)}; all by default")
     parser.add_argument("--rounds", type=int, default=3, help="timings of each pair, of which the median counts")
@@ -105,7 +106,7 @@ def main() -> None:
     torch.set_num_threads(1)
     bench = Bench(arguments.rounds, arguments.device)
     for name in arguments.sections or names:
-        section: Callable[[], None] = jobs if name == "jobs" else getattr(bench, name)
+        section: Callable[[], None] = {"jobs": jobs, "slow": slow}.get(name) or getattr(bench, name)
         section()
 
 

@@ -70,8 +70,7 @@ class Contender:
         least = np.full(len(by_group), np.inf)
         while not search.done:
             x = search.ask().x.double().cpu().numpy()
-            assert search._asked is not None
-            group = search._asked.litter.brood.group[search._asked.paid].cpu().numpy()
+            group = search.asked_groups()
             order = group.argsort(kind="stable")
             present, starts = np.unique(group[order], return_index=True)
             f = np.empty(len(x))

@@ -169,6 +169,11 @@ class Search:
         x = self.space.to_own_units(litter.x, litter.brood.group, paid)
         return Query(x, self._asked.counts.sum(0).tolist())
 
+    def asked_groups(self) -> NDArray[np.int64]:
+        """The group of each point of the open ask: `run * tasks + task`."""
+        assert self._asked is not None
+        return self._asked.litter.brood.group.index_select(0, self._asked.paid).cpu().numpy()
+
     def tell(
         self, f: Objectives, violation: RowValues | None = None, g: Tensor | None = None, h: Tensor | None = None
     ) -> None:

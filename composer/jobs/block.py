@@ -135,8 +135,7 @@ class Block:
         if math.isfinite(f.sum() if violation is None else f.sum() + violation.sum()):
             return 0
         usable = f.isfinite().all(1) if violation is None else f.isfinite().all(1) & violation.isfinite()
-        asked: Any = self.search._asked
-        groups = asked.litter.brood.group[asked.paid].cpu().numpy()[~usable.cpu().numpy()]
+        groups = self.search.asked_groups()[~usable.cpu().numpy()]
         return np.bincount(groups, minlength=self.failures.size).reshape(self.failures.shape)
 
     def output(self, reason: str = "running") -> BlockOutput:

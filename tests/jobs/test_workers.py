@@ -11,12 +11,14 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import Pool
 from multiprocessing.pool import ThreadPool
 
+import cloudpickle
 import numpy as np
 import pytest
 import torch
 
 import composer
-from composer import Task
+from composer import Problem, Task
+from composer.jobs.holdings import find_holdings
 from tests.jobs.support import ROOT, assert_same, eventually, finish, is_alive, start
 
 TWO_BLOCKS = {"algo": "ga", "budget": 16, "pop_size": 8, "runs": 2}
@@ -102,6 +104,13 @@ def test_runs_in_workers_draw_their_own_noise_which_follows_the_users_seed(make)
     first = noise(2)
     assert len(np.unique(first)) == first.size
     np.testing.assert_array_equal(noise(3), first)
+
+
+def test_a_generator_is_found_in_the_globals_of_a_function_that_was_sent_whole():
+    scope = {"__name__": "nowhere", "noise": np.random.default_rng(0)}
+    exec(compile("def simulate(x): return noise.random(len(x))", "mine.py", "exec"), scope)
+    sent = cloudpickle.loads(cloudpickle.dumps(scope["simulate"]))
+    assert find_holdings([Problem("p", [Task(sent, *BOX)])]).generators == [sent.__globals__["noise"]]
 
 
 class MeshError(Exception):
