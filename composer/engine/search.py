@@ -27,7 +27,7 @@ from composer.engine.state import State
 from composer.engine.step import Litter, conceive, conclude, settle
 from composer.engine.tried import Tried, twins
 from composer.kernels import costs
-from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, take_from_both
+from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, take_from_both, true_indices
 from composer.kernels.ledger import add_to_tally
 from composer.kernels.routes import keep_freed_memory
 from composer.kernels.shapes import Genes, Objectives, RowIndex, RowValues
@@ -100,7 +100,7 @@ class Search:
         self.space = Space(tasks, runs=runs, pop_size=pop_size, device=torch.device(device), dtype=dtype, seed=seed)
         self._tried = Tried(self.space) if Tried.is_needed(self.space) else None
         self._warm = warm_start(self.space, initial)
-        self._transfer_enabled, self._own_source = transfer_enabled, own_source
+        self._controls: dict[str, Any] = {"transfer_enabled": transfer_enabled, "own_source": own_source}
         self._random = torch.Generator(self.space.device).manual_seed(seed)
         self._budget = Budget(self.space, budget)
         self._state: State | None = None
@@ -306,7 +306,7 @@ class Search:
         self._lacks_fence = True
         if plain["state"]:
             fields = upgrade(plain["state"], "State")
-            self._state = State(space=self.space, transfer_enabled=self._transfer_enabled, **fields)
+            self._state = State(space=self.space, **self._controls, **fields)
         if learned is not None:
             with self._without_autograd():
                 self._restore_components(learned)
@@ -361,9 +361,7 @@ class Search:
 
     def _conceive(self) -> Litter:
         if self._state is not None:
-            return conceive(
-                self.algorithm, self._state, self._random, own_source=self._own_source, trait_owners=self._trait_owners
-            )
+            return conceive(self.algorithm, self._state, self._random, trait_owners=self._trait_owners)
         group = self.space.each_group(self.space.pop_size)
         x = first_genes(self.space, self._warm, self.algorithm.population.first_genes(self.space, self._random))
         return Litter(brood=Brood(group=group, source=group), x=x, varied=group[:0], transferred=group[:0])
@@ -385,9 +383,7 @@ class Search:
         space = self.space
         x, f = (values.unflatten(0, (space.groups, space.pop_size)) for values in (first.x, first.f))
         ideal = torch.minimum(space.ideal, f.amin(1))
-        state = State(
-            space=space, x=x, f=f, ideal=ideal, progress=self._budget.progress, transfer_enabled=self._transfer_enabled
-        )
+        state = State(space=space, x=x, f=f, ideal=ideal, progress=self._budget.progress, **self._controls)
         state = with_first_scales(state, told[:, :-1])
         survivors = self.algorithm.selection.arrange(state)
         if survivors is not None:
@@ -417,6 +413,12 @@ class Search:
             self._constraints[name] = take_from_both(known, table, origin)
         self._told = take_from_both(self._told, told, origin)
         self._tally = add_to_tally(self._tally, brood.group, brood.source, outcome.accepted, asked.paid)
+        for group, source in self._state.transfers_without_child:
+            going = lookup(
+                count_by(lookup(self.space.run, lookup(brood.group, asked.paid)), self.space.runs), self.space.run
+            )
+            counted = true_indices(lookup(going, group) > 0)  # not those of a run that has ended
+            self._tally = add_to_tally(self._tally, group, source, torch.ones_like(group, dtype=torch.bool), counted)
 
     def _by_task(self, values: Tensor) -> NDArray[Any]:
         return values.cpu().numpy().reshape(self.space.runs, self.space.tasks, -1, *values.shape[1:]).copy()

@@ -49,10 +49,19 @@ class State:
     best_first: bool = False
     """Whether the selection has left each group's members in order of merit."""
     transfer_enabled: bool = True
+    own_source: bool = False
+    """The control in which the transfer still makes children, but from their own task."""
     traits: dict[str, Tensor] = field(default_factory=dict)
     """Named values with one row for each member. Their owner may put new ones here when it observes a step."""
     shared: dict[str, Any] = field(default_factory=dict)
     """What a component offers to the slots that come after it in this step, such as a strategy's distribution."""
+    transfers_without_child: list[tuple[RowIndex, RowIndex]] = field(default_factory=list)
+    """Receiving groups and their sources, which a component adds when it observes a step. They count as accepted."""
+
+    @property
+    def may_transfer(self) -> bool:
+        """Whether anything may pass between tasks. A component that passes more than children must ask this itself."""
+        return self.transfer_enabled and not self.own_source and self.space.tasks > 1
 
     @property
     def places(self) -> int:

@@ -29,7 +29,7 @@ class Litter:
 
 
 def conceive(
-    algorithm: Algorithm, state: State, random: Generator, *, own_source: bool, trait_owners: Sequence[HasTraits] = ()
+    algorithm: Algorithm, state: State, random: Generator, *, trait_owners: Sequence[HasTraits] = ()
 ) -> Litter:
     brood = algorithm.population.plan(state, random)
     if isinstance(algorithm.variation, AsksForRows):
@@ -46,7 +46,7 @@ def conceive(
 
     if not state.transfer_enabled:
         brood = _without_other_tasks(brood)
-    if own_source:
+    if state.own_source:
         brood = _without_other_tasks(brood).replace(transferred=brood.transfers)
     brood = _choose_mates(algorithm, state, brood, random)
     varied, transferred, copied = _routes(brood)
@@ -71,7 +71,8 @@ def conclude(
     outcome = Outcome(state, brood.parent, children, survivors)
     origin = survivors.origin.flatten()
     traits = {name: take_from_both(old, brood.trait(state, name), origin) for name, old in state.traits.items()}
-    after = replace(settle(state, survivors, children), step=state.step + 1, traits=traits, shared={})
+    after = replace(settle(state, survivors, children), step=state.step + 1, traits=traits)
+    after.shared, after.transfers_without_child = {}, []
 
     if isinstance(algorithm.variation, AsksForRows) and algorithm.variation.learns and len(litter.transferred):
         algorithm.variation.observe_transfers(after, brood.take(litter.transferred), outcome.take(litter.transferred))

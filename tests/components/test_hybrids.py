@@ -87,6 +87,7 @@ def test_no_component_imports_another():
         "mating",
         "directions",
         "parameters",
+        "partners",
         "successes",
         "bandit",
         "nesting.split",

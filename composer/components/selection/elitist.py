@@ -4,11 +4,13 @@ from typing import Literal
 import torch
 from torch import Generator, Tensor
 
+from composer.components.parameters import Rate
 from composer.components.selection.ranking import Contest, Ranking
 from composer.engine import Brood, Children, State, Survivors
 from composer.kernels import costs
 from composer.kernels.dominance import dominates, fitness_order
 from composer.kernels.indexing import lookup, padded, sum_by
+from composer.kernels.sampling import chance
 from composer.kernels.shapes import GroupObjectives, PlaceIndex
 
 
@@ -17,12 +19,23 @@ class Elitist(Ranking):
     """The best of parents and children survive; with several objectives, by front and crowding.
 
     The children named by `duels` first meet their parent, and only the winner goes on: the child if it dominates.
-    `ties` says who wins when their costs are equal.
+    `ties` says who wins when their costs are equal. The share `greedy` of the children have the best member as their
+    parent. With one objective, a child's `gain` is measured in `value` or in `position` among parents and children;
+    only the position stays the same when a constant is added to the objective.
     """
 
     parents: Literal["tournament", "uniform", "each"] = "uniform"
     duels: Literal["none", "transfers", "all"] = "none"
     ties: Literal["parent", "child"] = "parent"
+    greedy: Rate = 0.0
+    gain: Literal["value", "position"] = "value"
+
+    def choose_parents(self, state: State, brood: Brood, random: Generator) -> Brood:
+        brood = super().choose_parents(state, brood, random)
+        if not self.greedy:
+            return brood
+        best = state.member_of_rank(brood.group, torch.zeros_like(brood.group))
+        return brood.replace(parent=best.where(chance(self.greedy, random, len(brood)), brood.parent))
 
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
         return fitness_order(f)
@@ -37,4 +50,4 @@ class Elitist(Ranking):
             beaten = sum_by(brood.parent, (wins & duels).long(), len(state.members)).view(len(f), -1) > 0
             out = torch.cat([beaten, lookup(padded(duels & ~wins, True), contest.rows)], 1)
             f = f.masked_fill(out.unsqueeze(2), costs.empty(f.dtype))
-        return contest.survivors(fitness_order(f), size)
+        return contest.survivors(fitness_order(f), size, by_position=self.gain == "position")

@@ -32,14 +32,16 @@ class Contest:
         as_origin = (self.rows + members).clamp_(max=members + len(brood) - 1)
         self.origin = torch.cat([indices(members, self.rows).view(groups, -1), as_origin], 1)
 
-    def survivors(self, order: PlaceIndex, size: int, living: Tensor | None = None) -> Survivors:
+    def survivors(
+        self, order: PlaceIndex, size: int, living: Tensor | None = None, *, by_position: bool = False
+    ) -> Survivors:
         origin = self.origin.gather(1, order[:, :size])
-        return Survivors(origin=origin, gain=self._gain(order), living=living, best_first=True)
+        return Survivors(origin=origin, gain=self._gain(order, by_position), living=living, best_first=True)
 
-    def _gain(self, order: PlaceIndex) -> RowValues:
-        """How much a child improves on its parent: in value with one objective, else in position."""
+    def _gain(self, order: PlaceIndex, by_position: bool) -> RowValues:
+        """How much a child improves on its parent: in position, or with one objective by default in value."""
         state, parent = self.state, self.brood.parent
-        if state.space.objectives == 1:
+        if state.space.objectives == 1 and not by_position:
             return relative_gain(state.f.take(parent), self.children.f.squeeze(1))
         position = invert(order).add_(1).to(state.f.dtype)
         of_children = position.new_empty(len(parent) + 1)

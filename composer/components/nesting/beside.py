@@ -1,0 +1,100 @@
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import torch
+from pydantic import Field
+from torch import Generator
+
+from composer.components.nesting.switch import Switch
+from composer.components.parameters import Checked
+from composer.engine import Brood, Component, Operator, Outcome, State
+from composer.kernels.indexing import count_by, lookup, true_indices
+from composer.problems.variables import Choice
+
+NEGLIGIBLE = 1e-3
+"""A fall in the best cost by less than this share of its distance to the median member's speaks for nobody."""
+ADAPT = 0.3
+"""How far a share moves towards its new aim after each usual step."""
+
+ProperShare = Annotated[float, Field(gt=0, lt=1)]
+
+
+@dataclass(kw_only=True)
+class Beside(Checked, Switch):
+    """Runs the operator `lane` beside the `usual` variation, in steps of its own that no other slot alters.
+
+    Each task divides its evaluations between the two. The usual steps, with their transfers and mutations, get a larger
+    share for as long as they lower the task's best cost faster, per evaluation, than the lane does.
+
+    Args:
+        least, most: the bounds of the usual steps' share.
+        least_with_choices: its lower bound for a task with a `Choice`, which has no slope that a lane could follow.
+    """
+
+    usual: Component
+    lane: Operator
+    least: ProperShare = 0.05
+    most: ProperShare = 0.5
+    least_with_choices: ProperShare = 0.4
+
+    @property
+    def parts(self) -> list[Component]:
+        return [self.usual, self.lane]
+
+    @property
+    def learns(self) -> bool:
+        return True
+
+    def chosen(self, state: State, lane: int) -> Component:
+        return self.lane if lane else self.usual
+
+    def start(self, state: State, random: Generator) -> None:
+        super().start(state, random)
+        groups = state.space.groups
+        choices = [
+            any(isinstance(each, Choice) for each in (task.variables or {}).values()) for task in state.space.declared
+        ]
+        self.floor = np.tile(np.where(choices, self.least_with_choices, self.least), state.space.runs)
+        self.share, self.pace = self.floor.copy(), 1.0
+        # Each has a row for the usual steps and one for the lane.
+        self.credit, self.spent, self.fall = (np.zeros((2, groups)) for _ in range(3))
+
+    def request(self, state: State, planned: Brood, random: Generator) -> Brood:
+        """A usual step once its rows have been saved up, and otherwise one of the lane, for the groups that are due."""
+        saved = self.credit[0].astype(np.int64)
+        if saved.mean() >= self.pace or saved.max() >= state.places:
+            allowed = lookup(torch.from_numpy(saved).to(planned.group.device), planned.group)
+            if len(rows := true_indices(planned.turn(state) < allowed)):
+                return self._charged(state, super().request(state, planned.take(rows), random))
+
+        # All tasks earn equally, and so much that the lane's largest share pays for one of its steps.
+        earned = max(self.pace / (1 - self.share.min()), (-self.credit[1] / (1 - self.share)).min() + 1)
+        self.credit += earned * np.stack([self.share, 1 - self.share])
+        self.credit[1] = self.credit[1].clip(max=2 * self.pace)
+        due = self.credit[1] > 0
+        group = torch.from_numpy(np.flatnonzero(due)).to(planned.group.device)
+        parent = state.member_of_rank(group, torch.zeros_like(group))
+        brood = Brood(group=group, source=group, parent=parent, per_group=1 if due.all() else None, lane=1)
+        brood = self._charged(state, super().request(state, brood, random))
+        self.pace = len(brood) / due.sum()
+        return brood
+
+    def _charged(self, state: State, brood: Brood) -> Brood:
+        rows = count_by(brood.group, state.space.groups).cpu().numpy()
+        self.credit[brood.lane] -= rows
+        self.spent[brood.lane] += rows
+        return brood
+
+    def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
+        super().observe(state, brood, outcome, random)
+        costs = state.f.double().sum(2)
+        self.fall[brood.lane] += (outcome.before.f.double().sum(2).amin(1) - costs.amin(1)).clamp(min=0).cpu().numpy()
+        if not brood.lane:
+            spread = (costs.median(1).values - costs.amin(1)).cpu().numpy()
+            judged = (self.spent >= self.pace / 2).all(0)
+            usual, lane = self.fall / self.spent.clip(min=1)
+            doubt = NEGLIGIBLE * spread / self.spent[0].clip(min=1) + 1e-300
+            lead = ((usual - lane) / (usual + lane + doubt)).clip(min=0)
+            self.share += judged * ADAPT * (self.floor + lead * (self.most - self.floor).clip(min=0) - self.share)
+            self.fall, self.spent = self.fall * ~judged, self.spent * ~judged

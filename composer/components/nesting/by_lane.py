@@ -1,0 +1,20 @@
+from dataclasses import dataclass
+
+from composer.components.nesting.switch import Switch
+from composer.components.parameters import Checked
+from composer.engine import Component, State
+
+
+@dataclass(kw_only=True)
+class ByLane(Checked, Switch):
+    """Uses `lane` in the steps that the variation has taken for itself, and `usual` in the others."""
+
+    usual: Component
+    lane: Component
+
+    @property
+    def parts(self) -> list[Component]:
+        return [self.usual, self.lane]
+
+    def chosen(self, state: State, lane: int) -> Component:
+        return self.lane if lane else self.usual

@@ -1,0 +1,50 @@
+from dataclasses import dataclass
+
+import torch
+from torch import Generator
+
+from composer.components.nesting.switch import Switch
+from composer.components.parameters import Checked, Count
+from composer.engine import Brood, Component, Operator, Outcome, State
+from composer.kernels.indexing import sum_by, true_indices
+
+
+@dataclass(kw_only=True)
+class UntilFeasible(Checked, Switch):
+    """Gives the operator `lane` steps of its own for the tasks that have no feasible member, and `usual` all others.
+
+    A task with equalities keeps these steps, since ordinary moves hardly ever land within an equality's tolerance.
+
+    Args:
+        period: while some task needs the lane, every step of this period is still a usual one.
+    """
+
+    usual: Component
+    lane: Operator
+    period: Count = 4
+
+    @property
+    def parts(self) -> list[Component]:
+        return [self.usual, self.lane]
+
+    @property
+    def learns(self) -> bool:
+        return True
+
+    def chosen(self, state: State, lane: int) -> Component:
+        return self.lane if lane else self.usual
+
+    def start(self, state: State, random: Generator) -> None:
+        super().start(state, random)
+        self.has_equalities = torch.zeros_like(state.space.group, dtype=torch.bool)
+
+    def request(self, state: State, planned: Brood, random: Generator) -> Brood:
+        if state.step % self.period and len(group := true_indices(self.has_equalities | ~state.feasible.any(1))):
+            planned = Brood(group=group, source=group, parent=state.random_member(group, random), lane=1)
+        return super().request(state, planned, random)
+
+    def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
+        super().observe(state, brood, outcome, random)
+        if (values := outcome.equalities) is not None:
+            seen = sum_by(brood.group, values.nan_to_num(0).any(1).long(), state.space.groups)
+            self.has_equalities = self.has_equalities | (seen > 0)

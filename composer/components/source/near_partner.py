@@ -1,0 +1,46 @@
+from dataclasses import dataclass
+
+from torch import Generator
+
+from composer.components.bandit import Bandit
+from composer.components.parameters import Checked, Count
+from composer.components.partners import are_guesses, redrawn, short_lists
+from composer.engine import Brood, Outcome, Source, State
+
+
+@dataclass(kw_only=True)
+class NearPartner(Checked, Bandit, Source):
+    """Every child learns from a task on its own task's short list, and each task learns which of them pay.
+
+    The list holds the nearest tasks by their `features`. Without features it is drawn at random, and the partner that
+    has paid least makes room for another from time to time. Memory grows with the number of tasks, not its square.
+
+    Args:
+        partners: the length of each list.
+        period: the number of steps with transfers after which a random list changes one partner.
+    """
+
+    partners: Count = 10
+    period: Count = 5
+
+    def start(self, state: State, random: Generator) -> None:
+        self.lists = short_lists(state.space, self.partners, random)
+        self.reset(state, self.lists.shape[1])
+        self.arm, self.steps = state.space.group[:0], 0
+
+    def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
+        if self.lists.shape[1] == 1:
+            return brood.replace(source=self.lists.take(brood.group))
+        self.arm = self.pull(brood.group, random)
+        return brood.replace(source=self.lists[brood.group, self.arm])
+
+    def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
+        if self.lists.shape[1] == 1 or not len(brood):
+            return
+        self.credit(brood.group, self.arm, outcome)
+        self.steps += 1
+        if self.steps % self.period == 0 and are_guesses(state.space, self.lists):
+            pay = (self.rewards + 0.1) / (self.trials + 1)  # so that a partner is tried before it goes
+            lists = redrawn(state.space, self.lists, pay == pay.amin(1, keepdim=True), random)
+            self.rewards, self.trials = (table * (lists == self.lists) for table in (self.rewards, self.trials))
+            self.lists = lists

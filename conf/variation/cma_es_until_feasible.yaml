@@ -1,0 +1,7 @@
+# The portfolio, and CMA-ES with its augmented Lagrangian for a task that has no feasible member or has equalities.
+defaults:
+  - /variation@usual: portfolio
+  - /variation@lane: cma_es
+  - _self_
+_target_: composer.components.nesting.until_feasible.UntilFeasible
+period: 4

@@ -1,0 +1,10 @@
+# A CMA-ES for each task, where related tasks learn their shape together and share good points.
+defaults:
+  - cma_es
+  - _self_
+_target_: composer.components.variation.related_strategies.RelatedStrategies
+give_up: 0.01
+partners: 10
+ties: true
+probes: true
+warm_starts: true
