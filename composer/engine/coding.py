@@ -107,26 +107,34 @@ class Coding:
         owner, least, most, low, high, cells = self._of(
             group, self._owner, self._least, self._most, self._low, self._high, self._cells
         )
-        ordered = points.new_zeros(len(x), self.width + 1).scatter_(1, self._slot.index_select(0, group), points)
-        value = ordered.gather(1, owner)
+        value = self._by_gene(points, group)
         if self._logarithmic is not None:
             value = value.log().where(self._logarithmic.index_select(0, group), value)
         share = ((value - low) / (high - low)).nan_to_num(0.5).clamp(0, 1).to(x.dtype)
         x = share.where(cells != 1, x)
         # Each key whose option is not the point's counts for nothing, which leaves the turn of the one that is.
         turn = self._turn.index_select(0, group) * ((value == least) & (value == most))
-        return self._elect(x, group, turn.new_zeros(ordered.shape).scatter_add_(1, owner, turn)[:, :-1])
+        return self._elect(x, group, turn.new_zeros(len(x), self.width + 1).scatter_add_(1, owner, turn)[:, :-1])
+
+    def exactly(self, points: Values, x: Genes, group: RowIndex) -> Genes:
+        """The genes `x` from `encode`, with its rounding undone wherever some gene gives the very value of a real."""
+        value, is_real = self._by_gene(points, group), self._cells.index_select(0, group) == 0
+        # Floats from 0 up are in the order of their bits, so bisecting those finds the least gene that is enough.
+        bits = torch.int64 if x.dtype == torch.float64 else torch.int32
+        low, high = torch.zeros_like(x).view(bits), torch.ones_like(x).view(bits)
+        for _ in range(8 * x.element_size() - 2):
+            middle = (low + high) >> 1
+            enough = self._reals(middle.view(x.dtype), group) >= value
+            low, high = low.where(enough, middle + 1), middle.where(enough, high)
+        found = high.view(x.dtype)
+        return found.where(is_real & (self._reals(found, group) == value), x)
 
     def read(self, x: Genes, group: RowIndex) -> tuple[Values, Levels]:
         """Each variable's value and level."""
         x = x.double()
-        cells, least, most, turn = self._of(group, self._cells, self._least, self._most, self._turn)
+        cells, least, turn = self._of(group, self._cells, self._least, self._turn)
         cell = torch.minimum((x * cells).long(), cells - 1).clamp_(min=0)
-        real = place_in_box(x, indices(len(x), group), group, self._low, self._high)
-        if self._logarithmic is not None:
-            on_log_scale = real.exp().where(x > 0, least).where(x < 1, most)
-            real = on_log_scale.where(self._logarithmic.index_select(0, group), real)
-        value = real.clamp(least, most).where(cells == 0, least + cell)
+        value = self._reals(x, group).where(cells == 0, least + cell)
         winner = self._winners(x, group)
         exists = self._owner.index_select(0, group).gather(1, winner) == indices(self.width, group)
         return value.gather(1, winner).where(exists, 0), (cell + turn).gather(1, winner) * exists
@@ -137,6 +145,20 @@ class Coding:
         wanted = levels.gather(1, owner.clamp(max=self.width - 1))
         wrong = (cells > 1) & (torch.minimum((x.double() * cells).long(), cells - 1) != wanted)
         return self._elect(((wanted.double() + 0.5) / cells).to(x.dtype).where(wrong, x), group, levels)
+
+    def _reals(self, x: Genes, group: RowIndex) -> Genes:
+        """What each gene stands for if it is a real's, in float64. The walls give the bounds exactly."""
+        least, most = self._of(group, self._least, self._most)
+        real = place_in_box(x.double(), indices(len(x), group), group, self._low, self._high)
+        if self._logarithmic is not None:
+            on_log_scale = real.exp().where(x > 0, least).where(x < 1, most)
+            real = on_log_scale.where(self._logarithmic.index_select(0, group), real)
+        return real.clamp(least, most)
+
+    def _by_gene(self, points: Values, group: RowIndex) -> Genes:
+        """For each gene the value of its variable, from points in the order in which each task lists its variables."""
+        slot, owner = self._of(group, self._slot, self._owner)
+        return points.new_zeros(len(points), self.width + 1).scatter_(1, slot, points).gather(1, owner)
 
     def _elect(self, x: Genes, group: RowIndex, levels: Levels) -> Genes:
         """Make the key of each choice's level win, by exchanging it with the key that wins now."""

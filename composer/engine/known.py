@@ -35,6 +35,9 @@ def place_known(space: Space, known: "Solutions", sampled: Genes) -> tuple[Genes
     genes = torch.stack(parts, 1).view_as(sampled)
     if space.coding is None:
         genes = _exactly(space, genes, torch.from_numpy(points).to(genes).flatten(0, 2))
+    else:
+        wanted = torch.from_numpy(points).to(space.device).flatten(0, 2)
+        genes = space.coding.exactly(wanted, genes, space.each_group(space.pop_size))
 
     rows = torch.from_numpy(np.flatnonzero(is_known)).to(space.device)
     values = {name: torch.from_numpy(getattr(known, name)[is_known]).to(genes) for name in ("f", "violation", "g", "h")}
