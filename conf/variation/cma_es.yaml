@@ -4,6 +4,5 @@ step: 0.2
 active: true
 restarts: true
 growth: 2.0
-give_up: 0.0
 lagrangian: true
 separable_above: 100

@@ -3,8 +3,6 @@ defaults:
   - cma_es
   - _self_
 _target_: composer.components.variation.related_strategies.RelatedStrategies
-give_up: 0.01
 partners: 10
 ties: true
 probes: true
-warm_starts: true

@@ -5,14 +5,12 @@ from jaxtyping import Bool, Float
 from torch import Tensor
 
 from composer.components.strategy.tables import PerGroup
-from composer.kernels import costs
 
 FLAT = 1e-13
 """A generation whose values differ by less than this share of their size shows nothing but rounding."""
 COLLAPSED = 1e-12
 CONSTRAINED_PATIENCE = 4
 """Under constraints the best feasible point can stand for long while the multipliers settle."""
-SHORTEST_ATTEMPT = 10
 
 Column = Float[Tensor, "groups 1"]
 
@@ -34,11 +32,6 @@ class Attempts(PerGroup):
         `ranked` holds the generation's best value and the one at three quarters of its ranks.
         """
         return (ranked.diff() <= FLAT * ranked[:, :1].abs()) | (self.waited > patience)
-
-    def hopeless(self, ranked: Float[Tensor, "groups 2"], record: Column, share: Column, age: Column) -> Tensor:
-        """Whether the generation's values lie within this `share` of what the attempt lacks to the task's `record`."""
-        feasible = self.best < costs.infeasible(record.dtype)
-        return feasible & (age >= SHORTEST_ATTEMPT) & (ranked.diff() < share * (self.best - record))
 
     def reset(self, groups: Tensor) -> None:
         self.best, self.waited = self.best.index_fill(0, groups, torch.inf), self.waited.index_fill(0, groups, 0)

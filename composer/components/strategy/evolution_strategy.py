@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 from torch import Generator, Tensor
 
-from composer.components.parameters import Checked, Count, NonNegative
+from composer.components.parameters import Checked, Count
 from composer.components.strategy.attempts import COLLAPSED, CONSTRAINED_PATIENCE, Attempts
 from composer.components.strategy.constants import Constants, constants, default_size
 from composer.components.strategy.distribution import WIDEST, Distribution
@@ -41,8 +41,6 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
         active: whether the worse half of a generation shrinks the covariance in its directions.
         restarts: whether an attempt that has stalled is followed by a new one. One that has collapsed always is.
         growth: by how much each restart multiplies the size of a generation; 2 is IPOP (Auger and Hansen, 2005).
-        give_up: an attempt also ends when its values differ by less than this share, divided by the number of
-            variables, of its distance to the task's best value. 0 never gives up.
         lagrangian: whether constraints are handled by an augmented Lagrangian, or by ranking feasible points first.
         separable_above: with more genes than this only the variances are learned (Ros and Hansen, 2008).
     """
@@ -51,7 +49,6 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
     active: bool = True
     restarts: bool = True
     growth: Annotated[float, Field(ge=1, le=10)] = 2.0
-    give_up: NonNegative = 0.0
     lagrangian: bool = True
     separable_above: Count = 100
 
@@ -124,7 +121,7 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
 
         ends = ~(widest > COLLAPSED) | ~(widest + part.mean.sum(1, keepdim=True)).isfinite()
         if self.restarts:
-            ends |= self._stalled(state, generation, values, torch.from_numpy(sizes).to(space.device), rates, part.age)
+            ends |= self._stalled(generation, values, torch.from_numpy(sizes).to(space.device), rates)
         if len(ended := true_indices(ends)):
             self._restart(state, ended if groups is None else lookup(groups, ended), random)
 
@@ -151,9 +148,7 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
         """The update that is applied to the covariance, to which a subclass may add what other tasks have learned."""
         return update
 
-    def _stalled(
-        self, state: State, generation: Generation, values: Tensor, sizes: Tensor, rates: Constants, age: Tensor
-    ) -> Tensor:
+    def _stalled(self, generation: Generation, values: Tensor, sizes: Tensor, rates: Constants) -> Tensor:
         attempts, sizes = self.attempts.take(generation.groups), sizes.unsqueeze(1)
         attempts.note(generation.cost.double().sum(2).amin(1, keepdim=True))
         self.attempts.put(generation.groups, attempts)
@@ -162,11 +157,7 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
         if generation.values is not None:
             constrained = generation.values[..., values.shape[2] :].flatten(1).any(1, keepdim=True)
             patience = (patience * CONSTRAINED_PATIENCE).where(constrained, patience)
-        stalled = attempts.stalled(ranked, patience)
-        if self.give_up:
-            record = rows_of(state.f, generation.groups).sum(2).amin(1, keepdim=True)
-            stalled |= attempts.hopeless(ranked, record, self.give_up / rates.dim, age)
-        return stalled
+        return attempts.stalled(ranked, patience)
 
     def _restart(self, state: State, groups: RowIndex, random: Generator) -> None:
         """Begin a new attempt at a uniform point of the cube's inner 80%, with larger generations."""

@@ -94,6 +94,9 @@ class Ties(Component):
         self.borrowed.index_fill_(0, groups, 0)
         self.tied.index_fill_(0, groups, False)
 
+    def untie(self, new_partners: Bool[Tensor, "groups partners"]) -> None:
+        self.evidence, self.tied = self.evidence * ~new_partners, self.tied & ~new_partners
+
     def _weigh_evidence(
         self, state: State, whole: Distribution, partners: Partners, updated: Tensor, change: Tensor
     ) -> None:
