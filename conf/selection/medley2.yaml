@@ -1,0 +1,6 @@
+# The selection of medley2: by_lane for one objective, and moead_aligned for several.
+defaults:
+  - /selection@single: by_lane
+  - /selection@several: moead_aligned
+  - _self_
+_target_: composer.components.nesting.by_objectives.ByObjectives

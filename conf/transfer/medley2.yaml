@@ -1,0 +1,6 @@
+# The transfer of medley2: portfolio_mixing for one objective, and portfolio for several.
+defaults:
+  - /transfer@single: portfolio_mixing
+  - /transfer@several: portfolio
+  - _self_
+_target_: composer.components.nesting.by_objectives.ByObjectives
