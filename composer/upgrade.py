@@ -31,7 +31,11 @@ class _AsStarted:
 AS_STARTED = _AsStarted()
 """The default of a component's new attribute that may keep the value which the component's `start` gives it."""
 
+FORMER_TRAITS = "former_traits"
+"""Where a component's record has the attributes that are traits now, until the search has given them to its members."""
+
 ADDED: dict[str, Record] = {
+    "HasOwnTraits": {"trait_prefix": AS_STARTED},
     "Task": {"declared": {}},
     "Search": {"known": {}, "tried": None, "constraints": {}, "archive": None},
     "Result": {"elitist": True, "stop_reasons": ()},
@@ -46,6 +50,10 @@ CONVERTED: dict[str, Callable[[Record], Record]] = {
     "BlockOutput": lambda arrays: _block_defaults(arrays) | arrays,
     # The first format hashed the objectives' bytecode together with the components, which nothing can repeat.
     "Manifest": lambda manifest: manifest | {"code": None} if manifest["format"] == 1 else manifest,
+    "TransferPotential": lambda learned: _now_traits(learned, "potential"),
+    "CoordinateSweep": lambda learned: _now_traits(learned, "first_gene", "genes_done", "attempt"),
+    "AdaptiveRmp": lambda learned: _now_traits(learned, "rmp", "transfers", "transfer_wins", "own_wins"),
+    "TaggedCrossover": lambda learned: _now_traits(learned, "tags"),
 }
 """For each kind, a function for changes that are more than a name or a default. It also gets up-to-date records."""
 
@@ -60,6 +68,12 @@ def _block_defaults(arrays: Record) -> Record:
     """
     zeros, no_columns = arrays["reached"] * 0, arrays["f"][..., :0]
     return {"failures": arrays["size"] * 0, "stopped": zeros, "elitist": zeros == 0, "g": no_columns, "h": no_columns}
+
+
+def _now_traits(learned: Record, *names: str) -> Record:
+    """In the first format, components held their values for each member themselves."""
+    former = {name: learned.pop(name) for name in names if name in learned}
+    return learned | {FORMER_TRAITS: former} if former else learned
 
 
 def upgrade(record: Mapping[str, Any], *kinds: str) -> Record:

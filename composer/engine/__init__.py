@@ -3,7 +3,7 @@
 from composer.engine.brood import Brood
 from composer.engine.limits import Sizes, bytes_needed
 from composer.engine.outcome import Children, Outcome, Survivors
-from composer.engine.roles import AsksForRows, HasTraits, Nest
+from composer.engine.roles import AsksForRows, HasOwnTraits, HasTraits, Nest
 from composer.engine.search import Query, Search, Solutions
 from composer.engine.slots import Algorithm, Component, Mutation, Operator, Population, Selection, Source
 from composer.engine.state import State
@@ -14,6 +14,7 @@ __all__ = [
     "Brood",
     "Children",
     "Component",
+    "HasOwnTraits",
     "HasTraits",
     "Mutation",
     "Nest",

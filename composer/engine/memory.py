@@ -18,7 +18,7 @@ import torch
 from torch import Tensor
 
 from composer.engine.slots import Component
-from composer.upgrade import AS_STARTED, upgrade
+from composer.upgrade import AS_STARTED, FORMER_TRAITS, upgrade
 
 # A dict with one of these keys stands for something that is not a dict.
 _ARRAY, _COMPONENT, _FUNCTION = "__numpy__", "__component__", "__function__"
@@ -142,7 +142,7 @@ def _fill_component(component: Component, saved: dict[str, Any], device: torch.d
     saved.pop(_COMPONENT, None)
     started = _learned(component)
     # An attribute that is first set during a step is not there after `start`, but the class's code names it.
-    unknown = sorted(saved.keys() - _attributes(component).keys() - _names_in(kind))
+    unknown = sorted(saved.keys() - _attributes(component).keys() - _names_in(kind) - {FORMER_TRAITS})
     # The first format left functions out.
     missing = sorted(name for name, value in started.items() if name not in saved and not _is_function(value))
     lost = [name for name in missing if name not in _parameters(kind)]

@@ -122,6 +122,11 @@ class Outcome:
         return self.carry(nobody, indices(self.accepted.shape[0], nobody)).view_as(self._origin).where(self._alive, -1)
 
     @cached_property
+    def ancestor(self) -> RowIndex:
+        """For each member now, the member of `before` that it was, or that is its parent."""
+        return self.carry(indices(self._members, self._parents))
+
+    @cached_property
     def improvement(self) -> PlaceValues:
         if self._survivors.improvement is not None:
             return self._survivors.improvement

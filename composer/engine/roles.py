@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import Any
 
 from torch import Generator, Tensor
@@ -10,6 +11,7 @@ from composer.engine.brood import Brood
 from composer.engine.outcome import Outcome
 from composer.engine.slots import Component
 from composer.engine.state import State
+from composer.upgrade import FORMER_TRAITS
 
 
 class HasTraits(Component):
@@ -26,6 +28,32 @@ class HasTraits(Component):
     def inherit(self, state: State, brood: Brood, random: Generator) -> Brood:
         """Called once the parents are chosen. Children have their parents' traits unless `with_traits` sets others."""
         return brood
+
+
+class HasOwnTraits(Component):
+    """Has traits that record its own work, so that a second component of the same kind gets a set of its own.
+
+    It declares them in `start`, and may replace them in `observe`, when they have passed through the selection.
+    """
+
+    def declare(self, state: State, **traits: Tensor) -> None:
+        """Give the first population these traits, each with one row for each member."""
+        kind = type(self).__name__
+        self.trait_prefix = next(
+            prefix
+            for prefix in (f"{kind}{number}." for number in count(1))
+            if not any(name.startswith(prefix) for name in state.traits)
+        )
+        self.update(state, **traits)
+
+    def trait(self, state: State, name: str) -> Tensor:
+        """Each member's value."""
+        return state.traits[self.trait_prefix + name]
+
+    def update(self, state: State, **traits: Tensor) -> None:
+        """Replace the members' values."""
+        for name, values in traits.items():
+            state.traits[self.trait_prefix + name] = values
 
 
 class AsksForRows(Component):
@@ -103,3 +131,13 @@ def declare_traits(components: Sequence[Component], state: State, random: Genera
                 declared = traits | declared
     state.traits = declared | state.traits
     return owners
+
+
+def former_traits(components: Sequence[Component]) -> dict[str, Tensor]:
+    """Take from restored components the traits that an earlier format kept in their attributes."""
+    return {
+        component.trait_prefix + name: values
+        for component in walk(components)
+        if isinstance(component, HasOwnTraits)
+        for name, values in vars(component).pop(FORMER_TRAITS, {}).items()
+    }

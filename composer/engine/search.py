@@ -19,7 +19,7 @@ from composer.engine.known import place_known, with_known
 from composer.engine.layout import Declared
 from composer.engine.memory import from_state, object_paths, restore_generator, to_state
 from composer.engine.outcome import Children
-from composer.engine.roles import HasTraits, declare_traits
+from composer.engine.roles import HasTraits, declare_traits, former_traits
 from composer.engine.scales import lacks_fence, lowered_ideal, with_first_scales, with_late_fence
 from composer.engine.slots import Algorithm
 from composer.engine.space import Space
@@ -317,11 +317,13 @@ class Search:
         restore_generator(self._random, random)
 
     def _restore_components(self, learned: dict[str, Any]) -> None:
-        stored = set(self.state.traits)
+        stored, self.state.traits = self.state.traits, {}
         self._start_components()
-        if fresh := self.state.traits.keys() - stored:
-            raise ValueError(f"the components declare traits that the file lacks: {', '.join(sorted(fresh))}")
         from_state(self.algorithm.components(), learned, self.space.device, "search.components")
+        stored |= former_traits(list(self.algorithm.components().values()))
+        if fresh := self.state.traits.keys() - stored.keys():
+            raise ValueError(f"the components declare traits that the file lacks: {', '.join(sorted(fresh))}")
+        self.state.traits = stored
 
     def _next_points(self) -> _Asked:
         """Breed until there is something to pay for. A run that has ended pays for nothing, nor does a used-up task."""

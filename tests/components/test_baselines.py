@@ -150,7 +150,7 @@ def test_akt_gives_a_losing_transfer_the_tag_that_gained_most():
     transfer.used = torch.tensor([1, 2, 4])
     after, outcome = judge(algorithm("ga").selection, state, brood, [2, 2.5, 0.5])
     transfer.observe(after, brood, outcome, generator())
-    assert transfer.tags[:4][outcome.newborn[0]].tolist() == [4, 4, 2]
+    assert transfer.trait(after, "tags")[:4][outcome.newborn[0]].tolist() == [4, 4, 2]
 
 
 def test_a_dual_neighbourhood_shrinks_to_the_places_that_its_child_took():

@@ -34,11 +34,11 @@ def test_potential_resets_above_the_median_gain_and_falls_below_it():
     assert len(source.choose(state, everyone(state), generator())) == 10
     gain = [0.1, 0, 0, 0, 0.5, 0, 0.3, 0, 0.7, 0]
     source.observe(state, everyone(state), verdict(state, everyone(state), gain), generator())
-    assert source.potential.tolist() == pytest.approx([0.7, 0.6, 0.6, 0.6, 1, 0.6, 0.9, 0.6, 1, 0.6])
+    assert source.trait(state, "potential").tolist() == pytest.approx([0.7, 0.6, 0.6, 0.6, 1, 0.6, 0.9, 0.6, 1, 0.6])
     assert source.choose(state, everyone(state), generator()).parent.tolist() == [4, 8]
 
     source.observe(state, everyone(state), verdict(state, everyone(state), [0] * 10), generator())
-    assert source.potential[6] == pytest.approx(0.9)
+    assert source.trait(state, "potential")[6] == pytest.approx(0.9)
     assert len(source.choose(state, everyone(state), generator())) == 10
 
 
@@ -81,11 +81,11 @@ def test_a_sweep_staggers_its_members_and_moves_on_after_a_success_or_four_failu
 def test_adaptive_rmp_follows_its_three_cases_at_the_end_of_a_sweep():
     state, source = state_of(np.zeros((2, 4, 4))), component("source", "adaptive_rmp")
     source.start(state, generator())
-    source.rmp[:] = 0.1
+    source.trait(state, "rmp")[:] = 0.1
     brood = brood_of(state, [0, 1, 2, 3], attempt=torch.tensor([0, 0, 3, 0]), last_gene=torch.ones(4, dtype=torch.bool))
     brood = brood.replace(source=torch.tensor([0, 1, 1, 1]))
     source.observe(state, brood, verdict(state, brood, [1, 1, 0, 0]), generator())
-    assert source.rmp[:4].tolist() == pytest.approx([0.1 + 1 - 0.25, 0.1 + 0.25, 0, 0.1])
+    assert source.trait(state, "rmp")[:4].tolist() == pytest.approx([0.1 + 1 - 0.25, 0.1 + 0.25, 0, 0.1])
 
 
 def test_hct_rescales_the_donor_by_the_means_in_own_units():

@@ -1,38 +1,40 @@
 import torch
 from torch import Generator
 
-from composer.engine import Brood, Outcome, Population, State
+from composer.engine import Brood, HasOwnTraits, Outcome, Population, State
 from composer.engine.brood import ATTEMPTS
-from composer.kernels.indexing import indices, sum_by
+from composer.kernels.indexing import indices, lookup, sum_by
 
 
-class CoordinateSweep(Population):
+class CoordinateSweep(HasOwnTraits, Population):
     """Every member changes one gene in each step, and moves to the next after a success or four failures.
 
     CT-EMT-MOES (Xu et al.). Member i starts at gene i, so that a step tries all genes somewhere.
     """
 
     def start(self, state: State, random: Generator) -> None:
-        self.first_gene = indices(state.places, state.x).repeat(state.space.groups)
-        self.genes_done = torch.zeros_like(self.first_gene)
-        self.attempt = torch.zeros_like(self.first_gene)
+        first_gene = indices(state.places, state.x).repeat(state.space.groups)
+        genes_done, attempt = torch.zeros_like(first_gene), torch.zeros_like(first_gene)
+        self.declare(state, first_gene=first_gene, genes_done=genes_done, attempt=attempt)
 
     def plan(self, state: State, random: Generator) -> Brood:
         brood = Brood.even(state, state.places)
         parent = brood.each_member(state)
         dim = state.space.dim.index_select(0, brood.group)
-        done = self.genes_done.index_select(0, parent) + 1
+        first_gene, genes_done, attempt = (
+            self.trait(state, name).index_select(0, parent) for name in ("first_gene", "genes_done", "attempt")
+        )
         return brood.replace(
             parent=parent,
-            gene=state.space.own_gene(brood.group, (self.first_gene.index_select(0, parent) + done - 1) % dim),
-            attempt=self.attempt.index_select(0, parent),
-            last_gene=done % dim == 0,
+            gene=state.space.own_gene(brood.group, (first_gene + genes_done) % dim),
+            attempt=attempt,
+            last_gene=(genes_done + 1) % dim == 0,
         )
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
-        members = len(self.attempt)
-        attempt = self.attempt + torch.zeros_like(self.attempt).index_fill_(0, brood.parent, 1)
-        moves_on = (sum_by(brood.parent, outcome.accepted.long(), members) > 0) | (attempt == ATTEMPTS)
-        self.attempt = outcome.carry(attempt.mul_(~moves_on))
-        self.genes_done = outcome.carry(self.genes_done + moves_on)
-        self.first_gene = outcome.carry(self.first_gene)
+        # A parent and its child both count what the parent has just tried.
+        successes = sum_by(brood.parent, outcome.accepted.long(), len(outcome.before.members))
+        bred = torch.zeros_like(successes).index_fill_(0, brood.parent, 1)
+        attempt = self.trait(state, "attempt") + lookup(bred, outcome.ancestor)
+        moves_on = (lookup(successes, outcome.ancestor) > 0) | (attempt == ATTEMPTS)
+        self.update(state, attempt=attempt.mul_(~moves_on), genes_done=self.trait(state, "genes_done") + moves_on)

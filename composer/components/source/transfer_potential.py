@@ -5,14 +5,14 @@ from torch import Generator
 
 from composer.components.nesting.wrapper import Wrapper
 from composer.components.parameters import Checked, Count, Rate
-from composer.engine import Brood, Outcome, Source, State
+from composer.engine import Brood, HasOwnTraits, Outcome, Source, State
 from composer.kernels.indexing import highest, lookup, padded, positive_median, tabulate, true_indices
 from composer.kernels.sampling import chance, uniform
 from composer.kernels.shapes import RowIndex
 
 
 @dataclass(kw_only=True)
-class TransferPotential(Checked, Wrapper, Source):
+class TransferPotential(Checked, Wrapper, HasOwnTraits, Source):
     """Only the members whose places keep improving breed, and some of their children go to another task.
 
     MMTEA-DTS (Lin et al.). One in `one_in` (a) breeds, ranked over all tasks, and `rate` is Tp. A task can starve
@@ -27,7 +27,7 @@ class TransferPotential(Checked, Wrapper, Source):
 
     def start(self, state: State, random: Generator) -> None:
         super().start(state, random)
-        self.potential = state.members.new_ones(len(state.members))
+        self.declare(state, potential=state.members.new_ones(len(state.members)))
         self.stalled = state.space.group.new_ones(state.space.runs, 1, dtype=torch.bool)
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
@@ -48,13 +48,14 @@ class TransferPotential(Checked, Wrapper, Source):
         median = positive_median(improvement)
         self.stalled = median == 0
         lead = (improvement - median).view(-1)
-        self.potential = outcome.carry(self.potential).add_(lead).clamp_(min=0).masked_fill_(lead > 0, 1)
+        potential = (self.trait(state, "potential") + lead).clamp_(min=0)
+        self.update(state, potential=potential.masked_fill_(lead > 0, 1))
 
     def _breeders(self, state: State, brood: Brood, random: Generator) -> RowIndex:
         """The rows of highest potential, ties at random; all rows where the last step replaced nobody."""
         space, rows = state.space, len(brood)
         tie_break = uniform(random, rows, dtype=torch.float32)
-        priority = self.potential.index_select(0, brood.parent).double().add_(tie_break, alpha=1e-9)
+        priority = self.trait(state, "potential").index_select(0, brood.parent).double().add_(tie_break, alpha=1e-9)
         table = None if brood.per_group else tabulate(brood.group, space.groups)
         by_group = priority.view(space.groups, -1) if table is None else lookup(padded(priority, -1), table)
 

@@ -4,7 +4,7 @@ import torch
 from torch import Generator
 
 from composer.components.parameters import Checked, Count, NonNegative
-from composer.engine import Brood, Operator, Outcome, State
+from composer.engine import Brood, HasOwnTraits, Operator, Outcome, State
 from composer.kernels.crossover import sbx
 from composer.kernels.indexing import best_row_by, blend, indices, padded, true_indices
 from composer.kernels.sampling import below, chance, gene_coins, uniform_like
@@ -14,7 +14,7 @@ KINDS = ("two_point", "uniform", "arithmetic", "geometric", "blend", "sbx")
 
 
 @dataclass(kw_only=True)
-class TaggedCrossover(Checked, Operator):
+class TaggedCrossover(Checked, HasOwnTraits, Operator):
     """Every member carries one of six crossovers, and the one that last gained most spreads.
 
     MFEA-AKT (Zhou et al., 2021). After a step without a gain, the best is the most frequent of the last `memory`.
@@ -26,13 +26,14 @@ class TaggedCrossover(Checked, Operator):
     mates = 1
 
     def start(self, state: State, random: Generator) -> None:
-        self.tags = below(len(KINDS), random, len(state.members))
+        self.declare(state, tags=below(len(KINDS), random, len(state.members)))
         self.history = below(len(KINDS), random, state.space.runs, self.memory)
-        self.used = self.tags[:0]
+        self.used = state.space.group[:0]
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
         assert brood.mates is not None
-        self.used = self.tags[brood.parent.where(chance(0.5, random, len(brood)), brood.mates[:, 0])]
+        lender = brood.parent.where(chance(0.5, random, len(brood)), brood.mates[:, 0])
+        self.used = self.trait(state, "tags")[lender]
         parent, mate = brood.whole().parent_genes(state), brood.whole().mate_genes(state)
         swapped = chance(0.5, random, len(brood)).unsqueeze(1)
         first, second = blend(swapped, mate, parent), blend(swapped, parent, mate)
@@ -65,7 +66,8 @@ class TaggedCrossover(Checked, Operator):
         best = padded(used, 0)[row].where(row >= 0, votes.argmax(1))
         self.history = torch.cat([self.history[:, 1:], best.unsqueeze(1)], 1)
 
-        tags = outcome.carry(self.tags, used.where(gain > 0, best[run]))
+        winner = outcome.winner.flatten()
+        tags = padded(used.where(gain > 0, best[run]), 0)[winner].where(winner >= 0, self.trait(state, "tags"))
         best_here = best.unsqueeze(1).expand(-1, len(tags) // space.runs).flatten()
         drawn = best_here.where(chance(0.5, random, len(tags)), below(len(KINDS), random, len(tags)))
-        self.tags = drawn.where((outcome.newborn & (outcome.winner < 0)).flatten(), tags)
+        self.update(state, tags=drawn.where(outcome.newborn.flatten() & (winner < 0), tags))
