@@ -1,8 +1,11 @@
 """Run every combination of the papers' components, on unequal tasks and on spheres: `python -m benchmarks.hybrids`.
 
-It checks each as the tests do, and counts those that beat random sampling on a shifted sphere.
+It checks each as the tests do, and counts those that beat random sampling on a shifted sphere. With `--random 1000` it
+runs that many random hybrids of all options on awkward problems instead, in one process.
 """
 
+import argparse
+import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
@@ -10,6 +13,7 @@ from itertools import product
 import numpy as np
 import torch
 
+from tests.random_hybrids import Trial
 from tests.support import SHAPES, algorithm, bowl, check_result, solve
 
 OPTIONS = {
@@ -37,7 +41,22 @@ def trial(options: tuple[str, ...]) -> float:
     return float(np.median(np.where(usable, f[..., 0], np.inf).min(2)))
 
 
-def main() -> None:
+def run_random(numbers: range) -> int:
+    """Print each trial that fails, and return their count. A trial's number decides all of it."""
+    torch.set_num_threads(1)
+    failed = 0
+    for number in numbers:
+        drawn = Trial.drawn(number)
+        try:
+            drawn.check()
+        except Exception:
+            failed += 1
+            print(f"Trial {number} failed: {drawn}\n{traceback.format_exc(limit=-3)}", flush=True)
+    print(f"{len(numbers) - failed} of {len(numbers)} random hybrids ran.")
+    return failed
+
+
+def run_papers() -> None:
     samples = np.random.default_rng(0).uniform(-1, 2, (1000 * BUDGET, 8))
     by_chance = np.median(SPHERES[0].evaluate(samples).reshape(-1, BUDGET).min(1))
     hybrids = list(product(*OPTIONS.values()))
@@ -50,4 +69,11 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.hybrids", description=__doc__)
+    parser.add_argument("--random", type=int, metavar="COUNT", help="run this many random hybrids of all options")
+    parser.add_argument("--first", type=int, default=0, help="the number of the first random hybrid")
+    options = parser.parse_args()
+    if options.random is None:
+        run_papers()
+    elif run_random(range(options.first, options.first + options.random)):
+        raise SystemExit(1)

@@ -10,6 +10,7 @@ import yaml
 
 import composer.components
 from composer.config import SLOTS, compose_algorithm
+from tests.random_hybrids import Trial
 from tests.support import ALGOS, CONF, OPTIONS, SHAPES, algorithm, bowl, check_result, main_options, solve
 
 
@@ -49,6 +50,11 @@ def test_every_option_file_works_on_its_own_and_when_nested(slot, option):
             add = "+" if nest == "portfolio" else ""
             built = compose_algorithm("sm_mfea", [f"{slot}={nest}", f"{add}{slot}@{slot}.{place}={option}"])
             check_result(solve(built, tasks), tasks, 100)
+
+
+@pytest.mark.parametrize("number", range(40))
+def test_a_random_hybrid_of_all_options_runs_and_resumes_on_an_awkward_problem(number):
+    Trial.drawn(number).check()
 
 
 def test_nearly_all_hybrids_beat_random_sampling_on_a_shifted_sphere():
