@@ -17,7 +17,7 @@ BEST = {
     "coating": (0.281051054, 0.305132967, 0.275468986),
     "redundancy": (139.92832, 174.2673, 192.576875),
 }
-"""The least feasible value of each task. It is exact, except that the coatings' is the best that a wide search found."""
+"""The least feasible value of each task. It is exact, but for the coatings it is the best of a wide search."""
 
 # Tensile strength of a wire of 1 mm (MPa), the power of the diameter by which it falls, the share of it that is
 # allowed in shear, the shear modulus (MPa), and the price of a cubic centimetre.
@@ -71,8 +71,8 @@ def wire_diameter(gauge: np.ndarray) -> np.ndarray:
 def spring(v: Columns, force: float) -> tuple[np.ndarray, np.ndarray]:
     """The price of a helical compression spring, and seven constraints.
 
-    Under the force it must give way by `TRAVEL`, within a tenth, and neither yield nor buckle. It must fit the bore, and
-    its mean diameter must be 4 to 12 times the wire's.
+    Under the force it must give way by `TRAVEL`, within a tenth, and neither yield nor buckle. It must fit the bore,
+    and its mean diameter must be 4 to 12 times the wire's.
     """
     strength, fall, allowed, modulus, price = look_up(STEELS, v["steel"])
     dead, extra, buckling, finish = look_up(ENDS, v["ends"])
@@ -128,7 +128,7 @@ def redundancy(v: Columns, loss: float, most_weight: float) -> tuple[np.ndarray,
 
 
 def problems() -> dict[str, list[Task]]:
-    coil = {"gauge": Integer(0, 26), "coils": Integer(3, 40), "diameter": Real(5, 50)}
+    coil: dict = {"gauge": Integer(0, 26), "coils": Integer(3, 40), "diameter": Real(5, 50)}
     coil |= {"steel": Choice(list(STEELS)), "ends": Choice(list(ENDS))}
     stack: dict = {"layers": Integer(1, LAYERS)}
     for layer in range(LAYERS):

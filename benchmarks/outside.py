@@ -15,14 +15,14 @@ if __name__ == "__main__":
 
 from hydra.errors import HydraException
 
-from benchmarks.testbeds import bbob, constrained, fronts
+from benchmarks.testbeds import bbob, constrained, fronts, mixed
 from benchmarks.testbeds.cache import Cache
 from benchmarks.testbeds.contender import Contender
 from benchmarks.testbeds.figures import write_csv
 from benchmarks.timing import ROOT
 
-TESTBEDS: dict[str, Any] = {"bbob": bbob, "g": constrained, "pymoo": fronts}
-LEAST = {"runs": 1, "seed": 0, "budgets": 100, "tasks": 1, "first_instance": 1}
+TESTBEDS: dict[str, Any] = {"bbob": bbob, "g": constrained, "pymoo": fronts, "mixed": mixed}
+LEAST = {"runs": 1, "seed": 0, "budgets": 100, "tasks": 1, "first_instance": 1, "tpe_runs": 1}
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -48,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     testbed = TESTBEDS[options.testbed]
     for name, least in LEAST.items():
         given = getattr(options, name, least)
-        if min(given if isinstance(given, list) else [given]) < least:
+        if given is not None and min(given if isinstance(given, list) else [given]) < least:
             parser.error(f"--{name.replace('_', '-')} must be at least {least}")
     if not 0 <= getattr(options, "shift", 0) <= bbob.LONGEST_SHIFT:
         parser.error(f"--shift must be from 0 to {bbob.LONGEST_SHIFT}, so that the optima stay inside the box")
@@ -56,7 +56,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         parser.error("there is nothing to run: name a preset, or leave out --no-peers")
     if options.csv and not options.csv.parent.is_dir():
         parser.error(f"--csv: there is no folder {options.csv.parent}")
-    if missing := [package for package in testbed.PACKAGES if find_spec(package) is None]:
+    needed = () if options.no_peers and testbed is mixed else testbed.PACKAGES
+    if missing := [package for package in needed if find_spec(package) is None]:
         parser.error(f"this needs {' and '.join(missing)}: run `python -m pip install -r benchmarks/outside.txt`")
     try:
         contenders = [Contender.parse(text, options.config_dir) for text in dict.fromkeys(options.algos)]

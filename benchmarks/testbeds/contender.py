@@ -41,7 +41,9 @@ class Contender:
         plan_from_keywords(composer.Task(None, [0], [1]), contender.keys, config_dir, None)  # to fail before any run
         return contender
 
-    def minimize(self, tasks: Sequence[composer.Task], *, budget: int, runs: int, seed: int) -> composer.Result:
+    def minimize(
+        self, tasks: Sequence[composer.Task] | composer.Problem, *, budget: int, runs: int, seed: int
+    ) -> composer.Result:
         """Solve the tasks together, with all runs in one block."""
         overrides = {"block_size": runs, "history_points": 1, **self.keys}
         return composer.minimize(

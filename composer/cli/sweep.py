@@ -19,6 +19,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from composer import shell
+from composer.cli.experiments import sweeps_of
 from composer.cli.job import execute, plan, show
 from composer.cli.submitted import cancelled_on_interrupt
 from composer.config import Composed, read_settings
@@ -111,7 +112,8 @@ def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictCo
             _echo(failures, enabled=kind not in ("basic", "joblib")),
             suppress(JobFailed),
         ):
-            hydra.multirun(name, job, [*lines, "hydra.mode=MULTIRUN"])
+            for sweep in sweeps_of(hydra, name, lines, sweeper):
+                hydra.multirun(name, job, [*sweep, "hydra.mode=MULTIRUN"])
             if not _lines(failures):
                 return 0
     except KeyboardInterrupt as stop:

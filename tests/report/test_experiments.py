@@ -18,6 +18,8 @@ TINY = ["runs=4", "budget=60", "pop_size=10", "history_points=2", "workers=1", "
 def swept(name):
     """Each swept key's overrides."""
     config = yaml.safe_load((ROOT / f"conf/experiment/{name}.yaml").read_text())
+    if "hydra" not in config:
+        return swept(config["defaults"][0].removeprefix("/experiment/"))
     assert config["hydra"]["mode"] == "MULTIRUN"
     params = config["hydra"]["sweeper"]["params"]
     parsed = OverridesParser.create().parse_overrides([f"{key}={values}" for key, values in params.items()])
@@ -29,6 +31,10 @@ def swept(name):
 def jobs(name):
     """Enough jobs to use every swept value once."""
     axes = swept(name)
+    if axes[0][0].startswith("experiment="):  # Two of each listed experiment's many jobs will do.
+        parts = [(line, swept(line.removeprefix("experiment="))[0]) for line in axes[0]]
+        assert all((ROOT / f"conf/{algo.replace('=', '/')}.yaml").exists() for _, algos in parts for algo in algos)
+        return [read_settings(compose([line, algo])) for line, algos in parts for algo in algos[-2:]]
     rows = zip(*map(itertools.cycle, axes), strict=False)
     return [read_settings(compose([f"experiment={name}", *row])) for row in itertools.islice(rows, max(map(len, axes)))]
 

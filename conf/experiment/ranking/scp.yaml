@@ -1,0 +1,7 @@
+# @package _global_
+defaults:
+  - /experiment/ranking/shared/one_objective
+  - _self_
+  - override /suite: scp
+
+budget: 2000
