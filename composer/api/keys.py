@@ -20,7 +20,6 @@ from composer.problems.notices import caution
 from composer.problems.variants import vary
 from composer.results import Result
 
-DEFAULT_ALGO = "medley"
 # Unless it is given, the population is small enough for the budget to last this many generations.
 FEWEST_GENERATIONS = 20
 SMALLEST_DEFAULT_POPULATION = 8

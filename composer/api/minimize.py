@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
-from composer.api.keys import DEFAULT_ALGO, JobKeys, Location, Tasks, plan_from_keywords
+from composer.api.default import DEFAULT_ALGO, with_algo
+from composer.api.keys import JobKeys, Location, Tasks, plan_from_keywords
 from composer.jobs.run import run_job
 from composer.results import Result
 
@@ -26,7 +27,9 @@ def minimize(
 
     Args:
         tasks: a list of `Task`, a single one, or a `Problem`.
-        algo, runs, seed: as on the command line.
+        algo: a preset's name. A call without it that sets a slot, or whose `out` holds a job of "medley", gets that
+            former default.
+        runs, seed: as on the command line.
         initial: a warm start: for each task, points [n, dim] in its own units, or None. Or an earlier `Result` on
             the same tasks, whose solutions are not paid for again.
         callback: is called after every step with the `Result` so far, and returns True to stop.
@@ -47,7 +50,7 @@ def minimize(
     if callback is not None and not callable(callback):
         raise ValueError(f"callback must be a function of the result so far, not {callback!r}")
     keywords = {"algo": algo, "runs": runs, "seed": seed, **keys, **(overrides or {})}
-    job = plan_from_keywords(tasks, keywords, config_dir, initial)
+    job = plan_from_keywords(tasks, with_algo(keywords, out), config_dir, initial)
     folder = out or job.settings.out
     try:
         _, (result,) = run_job(job, Path(folder).expanduser() if folder else None, callback=callback)

@@ -9,7 +9,8 @@ import numpy as np
 import torch
 
 from composer.api import saved
-from composer.api.keys import DEFAULT_ALGO, Location, SearchKeys, Slots, Tasks, plan_from_keywords
+from composer.api.default import DEFAULT_ALGO, with_algo
+from composer.api.keys import Location, SearchKeys, Slots, Tasks, plan_from_keywords
 from composer.api.told import Telling, per_task
 from composer.jobs.assemble import assemble
 from composer.jobs.block import Block
@@ -59,7 +60,7 @@ class Optimizer:
         for key in keywords:
             if key.partition(".")[0] in _JOB_ONLY:
                 raise ValueError(f"{key} is for minimize; with an Optimizer the loop is yours, and save(path) keeps it")
-        job = plan_from_keywords(tasks, keywords | {"block_size": runs}, config_dir, initial)
+        job = plan_from_keywords(tasks, with_algo(keywords) | {"block_size": runs}, config_dir, initial)
         if job.settings.suite.shift is not None or job.settings.suite.rescale:
             raise ValueError("suite.shift and suite.rescale change the objectives, which an Optimizer never calls")
         self._begin(job)

@@ -12,7 +12,7 @@ from composer.report.spreadsheet import tidy
 from composer.results import Folder, Result, find_folders
 
 # A sweep's folders have no order of their own. These come first, and so are what the others are tested against.
-_LEADS = ("medley", "mmtea_dts", "ct_emt_moes", "emt_pd", "momfia", "sm_mfea_das", "sm_mfea")
+_LEADS = ("medley2", "medley", "mmtea_dts", "ct_emt_moes", "emt_pd", "momfia", "sm_mfea_das", "sm_mfea")
 
 
 def collect(

@@ -42,7 +42,7 @@ def empty_folder(tmp_path, monkeypatch):
 def test_it_solves_closures_in_their_own_units_and_writes_nothing(tmp_path, capfd):
     tasks = [two_spheres(), sphere(2.0)]
     result = composer.minimize(tasks, budget=2000)
-    assert (result.runs, result.algorithm) == (1, composer.api.keys.DEFAULT_ALGO)
+    assert (result.runs, result.algorithm) == (1, "medley2")
     front, best = result.front(task=0, run=0), result.front(task=1)
     assert len(front.f) > 10 and moocore.is_nondominated(front.f).all()
     np.testing.assert_allclose(front.f, tasks[0].evaluate(front.x))

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from composer.api.keys import DEFAULT_ALGO
 from composer.config import compose_algorithm
 from composer.problems import Task
 from tests.support import ALGOS, OPTIONS, PAPERS, algorithm, bowl, check_result, solve
@@ -108,11 +107,12 @@ def test_a_front_is_well_spread_whatever_the_scales(algo):
         assert gaps.max() < 0.2
 
 
-def test_the_default_algorithm_starves_no_task():
+@pytest.mark.parametrize("algo", ["medley", "medley2"])
+def test_the_default_algorithm_starves_no_task(algo):
     """A flat task never improves, so a ranking by recent gains alone gives it next to nothing."""
     tasks = [bowl(30, 2), Task(lambda x: np.ones((len(x), 2)), [0] * 30, [1] * 30, 2)]
     default, floorless = (
-        solve(compose_algorithm(DEFAULT_ALGO, overrides), tasks, pop_size=50, budget=4000).spent[:, 1] / 4000
+        solve(compose_algorithm(algo, overrides), tasks, pop_size=50, budget=4000).spent[:, 1] / 4000
         for overrides in ([], ["source.several.floor=0"])
     )
     assert default.min() > 0.3 > floorless.max()

@@ -7,6 +7,7 @@ import pytest
 import torch
 
 import composer.engine
+from composer.config import compose_algorithm
 from composer.engine import Operator, Source
 from composer.problems import Problem, Task
 from tests.support import ALGOS, PAPERS, SHAPES, algorithm, bowl, check_result, finish, solve, start
@@ -28,7 +29,9 @@ def test_every_objective_call_is_counted_and_the_budget_is_spent_exactly(algo):
     def counted(number):
         return lambda x: calls[number].append(len(x)) or (x**2).sum(1)
 
-    search = solve(algo, [Task(counted(k), [-1] * 3, [1] * 3) for k in range(3)], runs=3, pop_size=7, budget=103)
+    # Tied shapes are transfers too, though they make no child.
+    built = compose_algorithm(algo, ["variation.single.lane.ties=false"] * (algo == "medley2"))
+    search = solve(built, [Task(counted(k), [-1] * 3, [1] * 3) for k in range(3)], runs=3, pop_size=7, budget=103)
     assert [sum(each) for each in calls] == search.spent.sum(0).tolist()
     assert search.spent.sum(1).tolist() == [309] * 3
     assert min(map(min, calls)) > 0
