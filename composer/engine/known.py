@@ -1,25 +1,21 @@
 """Members of a first population whose values are known from an earlier search, and so are not paid for."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import torch
 from torch import Tensor
 
 from composer.engine.archive import widened
 from composer.engine.first import to_genes
+from composer.engine.records import Solutions
 from composer.engine.space import Space
 from composer.kernels.indexing import indices
 from composer.kernels.shapes import Genes, Objectives, RowValues
-
-if TYPE_CHECKING:
-    from composer.engine.search import Solutions
 
 # Going from a task's own units to the unit cube and back is off by at most this many units in the last place.
 _ROUNDINGS = 4
 
 
-def place_known(space: Space, known: "Solutions", sampled: Genes) -> tuple[Genes, dict[str, Tensor]]:
+def place_known(space: Space, known: Solutions, sampled: Genes) -> tuple[Genes, dict[str, Tensor]]:
     """Return the first population with the known points in the first places of each group, and their rows and values.
 
     Args:

@@ -10,7 +10,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from composer.engine.archive import Archive, Points, widened
+from composer.engine.archive import Points
 from composer.engine.brood import Brood
 from composer.engine.budget import Budget, Counts
 from composer.engine.first import first_genes, warm_start
@@ -19,6 +19,7 @@ from composer.engine.known import place_known, with_known
 from composer.engine.layout import Declared
 from composer.engine.memory import from_state, object_paths, restore_generator, to_state
 from composer.engine.outcome import Children
+from composer.engine.records import Records, Solutions, take_points
 from composer.engine.roles import HasTraits, declare_traits, former_traits
 from composer.engine.scales import lacks_fence, lowered_ideal, with_first_scales, with_late_fence
 from composer.engine.slots import Algorithm
@@ -26,9 +27,7 @@ from composer.engine.space import Space
 from composer.engine.state import State
 from composer.engine.step import Litter, conceive, conclude, settle
 from composer.engine.tried import Tried, twins
-from composer.kernels import costs
-from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, take_from_both, true_indices
-from composer.kernels.ledger import add_to_tally
+from composer.kernels.indexing import lookup
 from composer.kernels.routes import keep_freed_memory
 from composer.kernels.shapes import Genes, Objectives, RowIndex, RowValues
 from composer.upgrade import upgrade
@@ -44,19 +43,6 @@ class Query(NamedTuple):
 
     x: Genes
     counts: list[int]
-
-
-class Solutions(NamedTuple):
-    """Arrays by run, task and place. The first `size[run, task]` places hold members."""
-
-    x: NDArray[np.float64]
-    f: NDArray[np.float64]
-    violation: NDArray[np.float64]
-    size: Counts
-    g: NDArray[np.float64]
-    """The value of each inequality. Columns that a task lacks are 0, and there are none without constraints."""
-    h: NDArray[np.float64]
-    """The value of each equality, with its sign."""
 
 
 @dataclass(eq=False)
@@ -106,16 +92,10 @@ class Search:
         self._state: State | None = None
         self._lacks_fence = True  # False spares every later step the look, which on a card is a wait
         self._asked: _Asked | None = None
-        # Each member's objectives as they were told, and then its violation.
-        self._told = self.space.ideal.new_empty(0, self.space.objectives + 1)
-        # Each member's inequalities "g" and equalities "h", once some have been told.
-        self._constraints: dict[str, Tensor] = {}
-        self._archive = Archive(self.space) if keep_best else None
+        self._records = Records(self.space, keep_best=keep_best)
         self._trait_owners: list[HasTraits] = []
         # Where the started components hold objects, such as modules, that a checkpoint can fill again.
         self._rebuilt: set[str] = set()
-        # Children by receiver, source, and whether they were accepted.
-        self._tally = self.space.group.new_zeros(self.space.groups, self.space.tasks, 2)
         # The runs that pay for nothing more although they have budget left, once there are any.
         self._halted: NDArray[np.bool_] | None = None
         # The rows of the first population whose values are known, and those values, until the others are told.
@@ -202,72 +182,48 @@ class Search:
             asked = replace(asked, paid=torch.cat([asked.paid, self._known["rows"]]))
             f, violation, g, h = with_known(self._known, f, violation, g, h)
             self._known = {}
-        violation = None if violation is None else violation.detach().to(self._told)
-        cost, told = costs.receive(f.detach().to(self._told), violation, asked.paid, len(asked.litter.brood))
-        constraints = self._by_row({"g": g, "h": h}, asked)
+        group = asked.litter.brood.group
+        cost, told = self._records.receive(f, violation, g, h, asked.paid, len(group))
         if self._tried is not None:
-            group = asked.litter.brood.group
             self._tried.add(asked.litter.x.index_select(0, asked.paid), group.index_select(0, asked.paid))
             if self._state is None:  # A task with fewer points than members fills its population with copies.
                 rows = twins(group, asked.paid, self.space.groups)
-                asked.litter.x, cost, told = (lookup(table, rows) for table in (asked.litter.x, cost, told))
-                constraints = {name: lookup(table, rows) for name, table in constraints.items()}
+                asked.litter.x, cost, told = lookup(asked.litter.x, rows), lookup(cost, rows), take_points(told, rows)
         children = Children(
             x=asked.litter.x,
             f=cost,
             most=asked.most,
-            objectives=told[:, :-1],
-            inequalities=constraints.get("g"),
-            equalities=constraints.get("h"),
+            objectives=told["told"][:, :-1],
+            inequalities=told.get("g"),
+            equalities=told.get("h"),
         )
-        if self._archive is not None:
-            x = children.x.clone() if self._state is None else children.x  # the first population is written over
-            self._archive.add({"group": asked.litter.brood.group, "cost": cost, "x": x, "told": told, **constraints})
+        # Later steps write over the genes of the first population.
+        self._records.note(group, children.x.clone() if self._state is None else children.x, cost, told)
         self._budget.pay(asked.counts)
         self._asked = None
         if self._state is None:
-            self._begin(children, told, constraints)
+            self._begin(children, told)
         else:
-            self._advance(asked, children, told, constraints)
+            self._advance(asked, children, told)
 
     def objectives(self) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         """The members' objectives by run and task, and which members are living, feasible and finite."""
-        return self._by_task(self._told[:, :-1].double()), self._by_task(self.state.feasible.flatten())
+        return self._records.objectives(self.state)
 
     def solutions(self) -> Solutions:
         """The members of the present populations."""
-        return self._solutions({"x": self.state.members, "told": self._told, **self._constraints}, self.state.size)
+        return self._records.solutions(self.state)
 
     def best(self) -> Solutions:
         """Each task's best point, or with several objectives its front; the least infeasible if none is feasible.
 
         With `keep_best` they are the best of all points seen, and otherwise of the present population.
         """
-        space, state = self.space, self.state
-        members = {"group": space.each_group(state.places), "cost": state.f.flatten(0, 1), "x": state.members}
-        members |= {"told": self._told, **self._constraints}
-        points = Archive(space, [*(self._archive.batches if self._archive else ()), members]).best()
-        group = points.pop("group")
-        table = tabulate(group, space.groups).flatten()
-        # Unused places hold NaN, but for genes, which must be able to pass through the decoding.
-        points = {name: lookup(padded(rows, 0 if name == "x" else torch.nan), table) for name, rows in points.items()}
-        return self._solutions(points, count_by(group, space.groups))
-
-    def _solutions(self, points: Points, size: Tensor) -> Solutions:
-        """From points in order of group, equally many for each, of which the first `size` count."""
-        space = self.space
-        group = space.each_group(len(points["x"]) // space.groups)
-        x = self._by_task(space.to_own_units(points["x"], group, indices(len(group), group)).double())
-        lower, upper = (bound[:, None] for bound in space.task_bounds)
-        told = self._by_task(points["told"].double())
-        g, h = (self._by_task(points[name].double()) if name in points else told[..., :0] for name in "gh")
-        sizes = size.cpu().numpy().reshape(space.runs, space.tasks).copy()
-        return Solutions(x.clip(lower, upper), told[..., :-1], told[..., -1], sizes, g, h)
+        return self._records.best(self.state)
 
     def transfers(self) -> tuple[Counts, Counts]:
-        """Children made and accepted so far, by run, receiving task and source task."""
-        tally = self._tally.cpu().numpy().reshape(self.space.runs, self.space.tasks, self.space.tasks, 2)
-        return tally.sum(3), tally[..., 1].copy()
+        """Transfers made and accepted so far, by run, receiving task and source task."""
+        return self._records.transfers()
 
     def state_dict(self, *, learned: bool = True) -> dict[str, Any]:
         """Everything needed to carry on, as tensors and plain values.
@@ -278,12 +234,9 @@ class Search:
         saved: dict[str, Any] = {
             "random": self._random.get_state(),
             "spent": self._budget.spent,
-            "told": self._told,
-            "tally": self._tally,
+            **self._records.state_dict(),
             "tried": self._tried and self._tried.state_dict(),
-            "constraints": self._constraints,
             "known": self._known,
-            "archive": self._archive and self._archive.batches,
             "state": state and {name: getattr(state, name) for name in _STATE_FIELDS},
             "components": self.algorithm.components() if state and learned else None,
             "asked": asked and {**vars(asked), "litter": {**vars(asked.litter), "brood": vars(asked.litter.brood)}},
@@ -296,10 +249,8 @@ class Search:
         learned, random = saved.pop("components"), saved.pop("random")
         plain = from_state(None, saved, device, "search")
         self._budget.pay(plain["spent"] - self._budget.spent)
-        self._told, self._tally, self._constraints = plain["told"], plain["tally"], plain["constraints"]
+        self._records.load_state_dict(plain)
         self._known = plain["known"]
-        if self._archive is not None:
-            self._archive.batches = plain["archive"] or []
         if self._tried is not None:
             self._tried.load_state_dict(plain["tried"])
         self._state = self._asked = None
@@ -332,7 +283,7 @@ class Search:
             if len(asked.paid):
                 return asked
             self._asked = asked
-            self.tell(self._told.new_empty(0, self.space.objectives))
+            self.tell(self.space.ideal.new_empty(0, self.space.objectives))
         deciders = [self.algorithm.population, self.algorithm.source, *self._users_components]
         names = " and ".join(dict.fromkeys(type(component).__name__ for component in deciders))
         run = int(self._budget.left.argmax()) + 1
@@ -359,7 +310,7 @@ class Search:
         litter.x, self._known = place_known(self.space, known, litter.x)
         self._asked = self._to_pay_for(litter)
         if not len(self._asked.paid):
-            self.tell(self._told.new_empty(0, self.space.objectives))
+            self.tell(self.space.ideal.new_empty(0, self.space.objectives))
 
     def _conceive(self) -> Litter:
         if self._state is not None:
@@ -368,31 +319,17 @@ class Search:
         x = first_genes(self.space, self._warm, self.algorithm.population.first_genes(self.space, self._random))
         return Litter(brood=Brood(group=group, source=group), x=x, varied=group[:0], transferred=group[:0])
 
-    def _by_row(self, told: dict[str, Tensor | None], asked: _Asked) -> dict[str, Tensor]:
-        """Constraint values of the asked points as tables with a row for each child, as wide as any told before."""
-        tables = {}
-        for name, values in told.items():
-            known = self._constraints.get(name)
-            if values is None and known is None:
-                continue
-            values = self._told.new_zeros(len(asked.paid), 0) if values is None else values.detach().to(self._told)
-            values = widened(values, 0 if known is None else known.shape[1], 0)
-            table = values.new_full((len(asked.litter.brood), values.shape[1]), torch.nan)
-            tables[name] = table.index_copy_(0, asked.paid, values)
-        return {name: table for name, table in tables.items() if table.shape[1]}
-
-    def _begin(self, first: Children, told: Tensor, constraints: dict[str, Tensor]) -> None:
+    def _begin(self, first: Children, told: Points) -> None:
         space = self.space
         x, f = (values.unflatten(0, (space.groups, space.pop_size)) for values in (first.x, first.f))
         ideal = torch.minimum(space.ideal, f.amin(1))
         state = State(space=space, x=x, f=f, ideal=ideal, progress=self._budget.progress, **self._controls)
-        state = with_first_scales(state, told[:, :-1])
+        state = with_first_scales(state, told["told"][:, :-1])
         survivors = self.algorithm.selection.arrange(state)
         if survivors is not None:
             state = settle(state, survivors, Children(x=first.x[:0], f=first.f[:0], most=0))
-            told = told.index_select(0, survivors.origin.flatten())
-            constraints = {name: lookup(table, survivors.origin.flatten()) for name, table in constraints.items()}
-        self._state, self._told, self._constraints = state, told, constraints
+            told = take_points(told, survivors.origin.flatten())
+        self._state, self._records.members = state, told
         self._start_components()
 
     def _start_components(self) -> None:
@@ -402,25 +339,12 @@ class Search:
         self._trait_owners = declare_traits(components, self.state, self._random)
         self._rebuilt = set(object_paths(self.algorithm.components(), "search.components"))
 
-    def _advance(self, asked: _Asked, children: Children, told: Tensor, constraints: dict[str, Tensor]) -> None:
+    def _advance(self, asked: _Asked, children: Children, told: Points) -> None:
         brood = asked.litter.brood
         self._lacks_fence = self._lacks_fence and lacks_fence(self.state)
         state = with_late_fence(self.state) if self._lacks_fence else self.state
         ideal = lowered_ideal(state, children.f, brood.group)
         state = replace(state, ideal=ideal, progress=self._budget.progress)
         self._state, survivors, outcome = conclude(self.algorithm, state, asked.litter, children, self._random)
-        origin = survivors.origin.flatten()
-        for name, table in constraints.items():
-            known = widened(self._constraints.get(name, self._told[:, :0]), table.shape[1], torch.nan)
-            self._constraints[name] = take_from_both(known, table, origin)
-        self._told = take_from_both(self._told, told, origin)
-        self._tally = add_to_tally(self._tally, brood.group, brood.source, outcome.accepted, asked.paid)
-        for group, source in self._state.transfers_without_child:
-            going = lookup(
-                count_by(lookup(self.space.run, lookup(brood.group, asked.paid)), self.space.runs), self.space.run
-            )
-            counted = true_indices(lookup(going, group) > 0)  # not those of a run that has ended
-            self._tally = add_to_tally(self._tally, group, source, torch.ones_like(group, dtype=torch.bool), counted)
-
-    def _by_task(self, values: Tensor) -> NDArray[Any]:
-        return values.cpu().numpy().reshape(self.space.runs, self.space.tasks, -1, *values.shape[1:]).copy()
+        self._records.carry(told, survivors.origin.flatten())
+        self._records.count(brood, outcome.accepted, asked.paid, self._state.transfers_without_child)

@@ -1,0 +1,130 @@
+"""What a search keeps for its results, and no component reads: the values as told, the best points, the transfers."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor
+
+from composer.engine.archive import Archive, Points, widened
+from composer.engine.brood import Brood
+from composer.engine.budget import Counts
+from composer.engine.space import Space
+from composer.engine.state import State
+from composer.kernels import costs
+from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, take_from_both, true_indices
+from composer.kernels.ledger import add_to_tally
+from composer.kernels.shapes import Genes, Objectives, RowIndex, RowMask, RowValues
+
+
+class Solutions(NamedTuple):
+    """Arrays by run, task and place. The first `size[run, task]` places hold members."""
+
+    x: NDArray[np.float64]
+    f: NDArray[np.float64]
+    violation: NDArray[np.float64]
+    size: Counts
+    g: NDArray[np.float64]
+    """The value of each inequality. Columns that a task lacks are 0, and there are none without constraints."""
+    h: NDArray[np.float64]
+    """The value of each equality, with its sign."""
+
+
+class Records:
+    def __init__(self, space: Space, *, keep_best: bool) -> None:
+        self.space = space
+        self.members: Points = {"told": space.ideal.new_empty(0, space.objectives + 1)}
+        """Each member's objectives and violation as `told`, and its constraints `g` and `h` once there are any."""
+        self._archive = Archive(space) if keep_best else None
+        # Children by receiver, source, and whether they were accepted.
+        self._tally = space.group.new_zeros(space.groups, space.tasks, 2)
+
+    def receive(
+        self, f: Objectives, violation: RowValues | None, g: Tensor | None, h: Tensor | None, paid: RowIndex, rows: int
+    ) -> tuple[Objectives, Points]:
+        """From the values of the `paid` rows, the costs of all `rows` and their values in the form of `members`."""
+        like = self.members["told"]
+        violation = None if violation is None else violation.detach().to(like)
+        cost, told = costs.receive(f.detach().to(like), violation, paid, rows)
+        tables = {"told": told}
+        for name, values in (("g", g), ("h", h)):
+            # A step may lack the task with the most constraints, so a table is as wide as any told before.
+            columns = self.members[name].shape[1] if name in self.members else 0
+            if columns or (values is not None and values.shape[1]):
+                values = widened(like.new_zeros(len(f), 0) if values is None else values.detach().to(like), columns, 0)
+                tables[name] = values.new_full((rows, values.shape[1]), torch.nan).index_copy_(0, paid, values)
+        return cost, tables
+
+    def note(self, group: RowIndex, x: Genes, cost: Objectives, told: Points) -> None:
+        """Offer a step's points to the archive, which keeps these tensors and not copies."""
+        if self._archive is not None:
+            self._archive.add({"group": group, "cost": cost, "x": x, **told})
+
+    def carry(self, told: Points, origin: RowIndex) -> None:
+        """Follow a selection among the members and the children whose values were `told`."""
+        nothing = self.members["told"][:, :0]
+        self.members = {
+            name: take_from_both(widened(self.members.get(name, nothing), table.shape[1], torch.nan), table, origin)
+            for name, table in told.items()
+        }
+
+    def count(
+        self, brood: Brood, accepted: RowMask, paid: RowIndex, without_child: Sequence[tuple[RowIndex, RowIndex]]
+    ) -> None:
+        """Count the paid children by their source, and the transfers that made no child in runs that still pay."""
+        run = self.space.run
+        self._tally = add_to_tally(self._tally, brood.group, brood.source, accepted, paid)
+        for group, source in without_child:
+            paying = count_by(lookup(run, lookup(brood.group, paid)), self.space.runs) > 0
+            counted = true_indices(lookup(paying, lookup(run, group)))
+            self._tally = add_to_tally(self._tally, group, source, torch.ones_like(group, dtype=torch.bool), counted)
+
+    def objectives(self, state: State) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        return self._by_task(self.members["told"][:, :-1].double()), self._by_task(state.feasible.flatten())
+
+    def solutions(self, state: State) -> Solutions:
+        return self._solutions({"x": state.members, **self.members}, state.size)
+
+    def best(self, state: State) -> Solutions:
+        space = self.space
+        members = {"group": space.each_group(state.places), "cost": state.f.flatten(0, 1), "x": state.members}
+        points = Archive(space, [*(self._archive.batches if self._archive else ()), members | self.members]).best()
+        group = points.pop("group")
+        table = tabulate(group, space.groups).flatten()
+        # Unused places hold NaN, but for genes, which must be able to pass through the decoding.
+        points = {name: lookup(padded(rows, 0 if name == "x" else torch.nan), table) for name, rows in points.items()}
+        return self._solutions(points, count_by(group, space.groups))
+
+    def transfers(self) -> tuple[Counts, Counts]:
+        tally = self._tally.cpu().numpy().reshape(self.space.runs, self.space.tasks, self.space.tasks, 2)
+        return tally.sum(3), tally[..., 1].copy()
+
+    def state_dict(self) -> dict[str, Any]:
+        constraints = {name: table for name, table in self.members.items() if name != "told"}
+        archive = self._archive and self._archive.batches
+        return {"told": self.members["told"], "constraints": constraints, "tally": self._tally, "archive": archive}
+
+    def load_state_dict(self, saved: dict[str, Any]) -> None:
+        self.members, self._tally = {"told": saved["told"], **saved["constraints"]}, saved["tally"]
+        if self._archive is not None:
+            self._archive.batches = saved["archive"] or []
+
+    def _solutions(self, points: Points, size: Tensor) -> Solutions:
+        """From points in order of group, equally many for each, of which the first `size` count."""
+        space = self.space
+        group = space.each_group(len(points["x"]) // space.groups)
+        x = self._by_task(space.to_own_units(points["x"], group, indices(len(group), group)).double())
+        lower, upper = (bound[:, None] for bound in space.task_bounds)
+        told = self._by_task(points["told"].double())
+        g, h = (self._by_task(points[name].double()) if name in points else told[..., :0] for name in "gh")
+        sizes = size.cpu().numpy().reshape(space.runs, space.tasks).copy()
+        return Solutions(x.clip(lower, upper), told[..., :-1], told[..., -1], sizes, g, h)
+
+    def _by_task(self, values: Tensor) -> NDArray[Any]:
+        return values.cpu().numpy().reshape(self.space.runs, self.space.tasks, -1, *values.shape[1:]).copy()
+
+
+def take_points(points: Points, rows: RowIndex) -> Points:
+    return {name: lookup(table, rows) for name, table in points.items()}
