@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import torch
 
+from composer.engine.outcome import Children
 from composer.engine.state import State
 from composer.kernels import costs
+from composer.kernels.indexing import lookup, padded, tabulate
 from composer.kernels.ledger import lower_ideal
 from composer.kernels.penalties import MARGIN, fence_of
 from composer.kernels.shapes import GroupObjectives, Objectives, PerObjective, RowIndex
 
-LATE_MARGIN = 100.0  # a later population is no sample of the whole box, so it is trusted far less
+REVIEW_PERIOD = 4  # steps; a look at the children in every one would slow the papers down
+LATE_MARGIN = 30.0  # a later population is no sample of the whole box, so it is trusted far less
 
 
 def with_first_scales(state: State, told: Objectives) -> State:
@@ -32,6 +35,16 @@ def lacks_fence(state: State) -> bool:
 def with_late_fence(state: State) -> State:
     """The state with a fence from its members, in each objective that has none yet."""
     return _with_fence(state, state.f, LATE_MARGIN)
+
+
+def with_raised_fence(state: State, children: Children, group: RowIndex) -> State:
+    """The state with a higher fence where the children beyond it form a tail, and not a level or a far cluster."""
+    if state.fence is None or state.step % REVIEW_PERIOD or not state.penalised(children.f, group).any():
+        return state
+    rows = tabulate(group, state.space.groups, children.most)
+    sample = torch.cat([state.f, lookup(padded(children.f, torch.inf), rows)], 1)
+    reach = fence_of(sample, costs.infeasible(sample.dtype), margin=0)
+    return replace(state, fence=torch.maximum(state.fence, reach).where(reach < torch.inf, state.fence))
 
 
 def lowered_ideal(state: State, f: Objectives, group: RowIndex) -> PerObjective:

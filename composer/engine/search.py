@@ -21,7 +21,7 @@ from composer.engine.memory import from_state, object_paths, restore_generator, 
 from composer.engine.outcome import Children
 from composer.engine.records import Records, Solutions, take_points
 from composer.engine.roles import HasTraits, declare_traits, former_traits
-from composer.engine.scales import lacks_fence, lowered_ideal, with_first_scales, with_late_fence
+from composer.engine.scales import lacks_fence, lowered_ideal, with_first_scales, with_late_fence, with_raised_fence
 from composer.engine.slots import Algorithm
 from composer.engine.space import Space
 from composer.engine.state import State
@@ -343,6 +343,7 @@ class Search:
         brood = asked.litter.brood
         self._lacks_fence = self._lacks_fence and lacks_fence(self.state)
         state = with_late_fence(self.state) if self._lacks_fence else self.state
+        state = with_raised_fence(state, children, brood.group)
         ideal = lowered_ideal(state, children.f, brood.group)
         state = replace(state, ideal=ideal, progress=self._budget.progress)
         self._state, survivors, outcome = conclude(self.algorithm, state, asked.litter, children, self._random)

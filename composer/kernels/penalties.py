@@ -3,7 +3,8 @@
 Many objectives return a large number where they fail. If the other objectives are good there, such a point is not
 dominated and stays in the population. A cost counts as a penalty if both of these hold:
 
-- It lies above the *fence*: beyond the values of the first population, which is a sample of the whole box.
+- It lies above the *fence*: beyond the ordinary values of the first population, which is a sample of the whole box.
+  The fence rises if later points show that the values go on.
 - A *gap* parts it from the other members: it is over `GAP` times as far from the ideal point as the next lower one.
 
 The second test alone would also catch the one good member of a population that has crowded into a corner.
@@ -12,32 +13,39 @@ The second test alone would also catch the one good member of a population that 
 import torch
 from torch import Tensor
 
+from composer.kernels.indexing import indices
 from composer.kernels.routes import has_loop
 from composer.kernels.shapes import GroupObjectives, PerObjective
 
 GAP = 2.0
-GAP_IN_SAMPLE = 4.0  # a sample is sparser, above all in the tail of a skewed objective
-MARGIN = 10.0  # a sample of n different values is trusted to reach within MARGIN / n of its range from the true end
+GAP_IN_SAMPLE = 4.0  # a sample is sparser than a converged population
+MARGIN = 15.0  # if values follow a power law, 3 samples in 10,000 then have their true end beyond the fence
 FEWEST_VALUES = 5  # different ones, to know what is ordinary
 
 
 def fence_of(f: GroupObjectives, infeasible: float, margin: float = MARGIN) -> PerObjective:
     """The level up to which costs are ordinary, judged by a sample; infinity where it has too few different values.
 
-    The sample reaches from its least value to the first gap. Its largest value is left out, since a penalty is
-    usually one constant, which may lie only a little above the others.
+    The sample's largest value is left out, since a penalty is usually one constant. So is a cluster above a gap, if the
+    gap is wider than the cluster and than the upper half of the values below it. Widths are ratios of distances from
+    the least value, so the many gaps of a long tail do not count. The fence lies beyond the rest by the width of
+    its upper half, to the power `margin` / the number of values. That is little, unless the tail is long.
     """
-    values = f.mT.where(f.mT.abs() < infeasible, torch.inf).sort().values
+    values = f.mT.double().where(f.mT.abs() < infeasible, torch.inf).sort().values
     repeated = torch.cat([torch.zeros_like(values[..., :1], dtype=torch.bool), values[..., 1:] == values[..., :-1]], 2)
     values = values.masked_fill(repeated, torch.inf).sort().values
     count, least = (values < torch.inf).sum(2, keepdim=True), values[..., :1]
-    # Gaps among the lowest few values are chance.
-    lowest = values.gather(2, (count // 8).clamp(min=FEWEST_VALUES - 2))
-    others = values.scatter(2, (count - 1).clamp(min=0), torch.inf)
-    reach = worst_before_gap(others.mT, least.squeeze(2), lowest.squeeze(2), infeasible, GAP_IN_SAMPLE)
-    count = count.squeeze(2)
-    fence = reach + (reach - least.squeeze(2)) * margin / count
-    return fence.masked_fill(count < FEWEST_VALUES, torch.inf)
+    distance, place, last = values - least, indices(values.shape[2], values), (count - 2).clamp(min=0)
+
+    following = distance.roll(-1, 2)
+    upper_half = distance / distance.index_select(2, (place + 1) // 2)
+    cluster = distance.gather(2, last) / following
+    is_gap = following / distance > torch.maximum(upper_half, cluster).clamp(min=GAP_IN_SAMPLE)
+    is_gap &= place >= (count // 8).clamp(min=FEWEST_VALUES - 2)  # gaps among the lowest few values are chance
+    end = place.where(is_gap, last).amin(2, keepdim=True).minimum(last)
+
+    fence = least + distance.gather(2, end) * upper_half.gather(2, end) ** (margin / count)
+    return fence.clamp(max=infeasible).masked_fill(count < FEWEST_VALUES, torch.inf).squeeze(2).to(f.dtype)
 
 
 @has_loop

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 import torch
 
+from composer.engine import Children
+from composer.engine.scales import with_raised_fence
 from composer.kernels.penalties import fence_of
 from composer.problems import Task
 from tests.support import solve, state_of
@@ -44,11 +46,11 @@ def test_also_where_most_designs_fail_or_the_ideal_point_is_declared(algo, probl
 @pytest.mark.parametrize(
     ("sample", "fence"),
     [
-        ([0, 1, 2, 3, 4, 5, 6, 7], 6 + 6 / 8),
-        ([10, 11, 12, 13, 14, 19, 19, 19], 14 + 4 / 6),  # one constant, however close
-        ([0, 1, 2, 3, 1001, 1002, 1003, 1004], 3 + 3 / 8),  # penalties that vary
-        ([0, 1, 2, 3, 9, 27, 81, 243], 81 + 81 / 8),  # a long tail has no gap
-        ([0, 1, 2, 3, 4, 1e130, np.nan, -np.inf], 3 + 3 / 5),  # infeasible and failed points do not count
+        ([0, 1, 2, 3, 4, 5, 6, 7], 6 * 2 ** (1 / 8)),
+        ([10, 11, 12, 13, 14, 19, 19, 19], 10 + 4 * 2 ** (1 / 6)),  # one constant, however close
+        ([0, 1, 2, 3, 1001, 1002, 1003, 1004], 3 * 1.5 ** (1 / 8)),  # penalties that vary
+        ([0, 1, 2, 3, 1e2, 1e4, 1e6, 1e8], 1e6 * (1e6 / 3) ** (1 / 8)),  # a long tail has many gaps
+        ([0, 1, 2, 3, 4, 1e130, np.nan, -np.inf], 3 * 1.5 ** (1 / 5)),  # infeasible and failed points do not count
         ([0, 0, 1, 1, 1, 9, 9, 9], np.inf),
     ],
 )
@@ -80,3 +82,19 @@ def test_a_distant_piece_of_a_constrained_front_is_no_penalty():
     far = torch.tensor([[0.95, 0.05], [0.95, 1e3]], dtype=torch.float64)
     assert state.worst[0, 0] <= 0.05
     assert state.penalised(far, torch.tensor([0, 0])).tolist() == [False, True]
+
+
+@pytest.mark.parametrize("power", [1, 10, 100])
+def test_the_fence_of_a_biased_objective_lies_beyond_its_true_end(power):
+    samples = torch.tensor(np.random.default_rng(0).random((1000, 50, 1)) ** power)
+    assert (fence_of(samples, 1e120) < 1).sum() <= 5
+
+
+@pytest.mark.parametrize(
+    ("beyond", "fence"), [([30, 200, 900, 5000], 900), ([5000] * 4, 8), ([5000, 5100, 5200, 5300], 8)]
+)
+def test_the_fence_rises_when_children_fill_the_gap_but_not_for_a_level_or_a_cluster(beyond, fence):
+    state = state_of(np.zeros((1, 8, 1)), np.arange(8.0).reshape(1, 8, 1), ideal=False)
+    state = replace(state, fence=torch.full_like(state.ideal, 8))
+    children = Children(x=state.members[:4], f=torch.tensor(beyond).double().unsqueeze(1), most=4)
+    assert with_raised_fence(state, children, torch.zeros(4, dtype=torch.long)).fence.item() == fence
