@@ -1,6 +1,6 @@
-# The mutation of medley2: none for one objective, and portfolio for several.
+# The mutation of medley2: none for one objective, and portfolio_no_repeats for several.
 defaults:
   - /mutation@single: none
-  - /mutation@several: portfolio
+  - /mutation@several: portfolio_no_repeats
   - _self_
 _target_: composer.components.nesting.by_objectives.ByObjectives

@@ -1,6 +1,6 @@
-# The source of medley2: portfolio_near for one objective, and transfer_potential_portfolio for several.
+# The source of medley2: portfolio_near for one objective, and transfer_potential_near for several.
 defaults:
   - /source@single: portfolio_near
-  - /source@several: transfer_potential_portfolio
+  - /source@several: transfer_potential_near
   - _self_
 _target_: composer.components.nesting.by_objectives.ByObjectives

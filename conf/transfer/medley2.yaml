@@ -1,6 +1,6 @@
-# The transfer of medley2: portfolio_mixing for one objective, and portfolio for several.
+# The transfer of medley2: portfolio_mixing for one objective, and portfolio_foreign for several.
 defaults:
   - /transfer@single: portfolio_mixing
-  - /transfer@several: portfolio
+  - /transfer@several: portfolio_foreign
   - _self_
 _target_: composer.components.nesting.by_objectives.ByObjectives
