@@ -71,12 +71,16 @@ class Brood:
     def replace(self, **changes: Any) -> "Brood":
         if "group" in changes:
             changes.setdefault("per_group", None)
-        return Brood(**{**vars(self), **changes})
+        if not changes.keys() <= vars(self).keys():
+            raise TypeError(f"a Brood has no field {', '.join(changes.keys() - vars(self).keys())}")
+        changed = object.__new__(Brood)  # several times quicker than the constructor, which matters in small steps
+        vars(changed).update(vars(self), **changes)
+        return changed
 
     def take(self, rows: RowIndex) -> "Brood":
-        taken: dict[str, Any] = {name: value.index_select(0, rows) for name, value in self.tensors().items()}
+        taken = {name: value.index_select(0, rows) for name, value in vars(self).items() if type(value) is Tensor}
         traits = {name: value.index_select(0, rows) for name, value in self.traits.items()}
-        return Brood(**taken, traits=traits, lane=self.lane)
+        return self.replace(**taken, traits=traits)
 
     def tensors(self) -> dict[str, Tensor]:
         return {name: value for name, value in vars(self).items() if type(value) is Tensor}

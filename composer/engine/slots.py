@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 from jaxtyping import Int
 from torch import Generator, Tensor
@@ -125,6 +126,11 @@ class Algorithm:
             if not (isinstance(component, Component) and component.fits(SLOTS[slot])):
                 name = type(component).__name__
                 raise TypeError(f"{slot}: {name} does not fit this slot, which takes a composer.{SLOTS[slot].__name__}")
+
+    @cached_property
+    def learners(self) -> dict[str, Component]:
+        """The components that observe what came of a step."""
+        return {slot: component for slot, component in self.components().items() if component.learns}
 
     def components(self) -> dict[str, Component]:
         return {slot: getattr(self, slot) for slot in SLOTS}

@@ -63,6 +63,12 @@ class State:
         """Whether anything may pass between tasks. A component that passes more than children must ask this itself."""
         return self.transfer_enabled and not self.own_source and self.space.tasks > 1
 
+    def replace(self, **changes: Any) -> "State":
+        """A state with these fields changed, and nothing derived yet. It is quicker than `dataclasses.replace`."""
+        known, changed = vars(self), object.__new__(State)
+        vars(changed).update({name: known[name] for name in self.__dataclass_fields__}, **changes)
+        return changed
+
     @property
     def places(self) -> int:
         return self.x.shape[1]

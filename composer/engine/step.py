@@ -1,7 +1,7 @@
 """One step of the evolutionary loop: `conceive` comes before the evaluation and `conclude` after it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import torch
 from torch import Generator
@@ -71,19 +71,23 @@ def conclude(
     outcome = Outcome(state, brood.parent, children, survivors)
     origin = survivors.origin.flatten()
     traits = {name: take_from_both(old, brood.trait(state, name), origin) for name, old in state.traits.items()}
-    after = replace(settle(state, survivors, children), step=state.step + 1, traits=traits)
-    after.shared, after.transfers_without_child = {}, []
+    after = settle(state, survivors, children)
+    after.step, after.traits, after.shared, after.transfers_without_child = state.step + 1, traits, {}, []
 
-    if isinstance(algorithm.variation, AsksForRows) and algorithm.variation.learns and len(litter.transferred):
+    if isinstance(algorithm.variation, AsksForRows) and "variation" in algorithm.learners and litter.transferred.shape[0]:
         algorithm.variation.observe_transfers(after, brood.take(litter.transferred), outcome.take(litter.transferred))
     handled = {"variation": litter.varied, "transfer": litter.transferred}
     if brood.lane:
         handled = dict.fromkeys(("population", "source", "transfer", "mutation"), litter.transferred)
-    for slot, component in algorithm.components().items():
-        if component.learns and slot in handled:
-            component.observe(after, brood.take(handled[slot]), outcome.take(handled[slot]), random)
-        elif component.learns:
+    shown: dict[int, tuple[Brood, Outcome]] = {}  # in a lane's step, four slots are shown the same nothing
+    for slot, component in algorithm.learners.items():
+        rows = handled.get(slot)
+        if rows is None or rows.shape[0] == brood.group.shape[0]:
             component.observe(after, brood, outcome, random)
+        else:
+            if id(rows) not in shown:
+                shown[id(rows)] = brood.take(rows), outcome.take(rows)
+            component.observe(after, *shown[id(rows)], random)
     return after, survivors, outcome
 
 
@@ -97,7 +101,7 @@ def settle(state: State, survivors: Survivors, children: Children) -> State:
     if survivors.living is not None:
         vacant = indices(f.shape[1], f) >= survivors.living.unsqueeze(1)
         f.masked_fill_(vacant.unsqueeze(2), costs.empty(f.dtype))
-    return replace(state, x=x, f=f, living=survivors.living, best_first=survivors.best_first)
+    return state.replace(x=x, f=f, living=survivors.living, best_first=survivors.best_first)
 
 
 def _routes(brood: Brood) -> tuple[RowIndex, ...]:

@@ -47,7 +47,7 @@ def stack(parts: Sequence[Evaluation], x: Any, n_obj: int, *, inequalities: bool
         widths = [part.shape[1] for part in values if part is not None]
         if not widths and not wanted:
             return None
-        joined, end = zeros(x, len(x), max([least, *widths])), 0
+        joined, end = zeros(x, x.shape[0], max([least, *widths])), 0
         for part, size in zip(values, sizes, strict=True):
             start, end = end, end + size
             if part is not None:
@@ -55,12 +55,13 @@ def stack(parts: Sequence[Evaluation], x: Any, n_obj: int, *, inequalities: bool
         return joined
 
     sizes = [part.f.shape[0] for part in parts]
+    if not inequalities and not equalities and all(part.violation is None for part in parts):
+        return Evaluation(table([part.f for part in parts], True, n_obj))
     g, h = table([part.g for part in parts], inequalities), table([part.h for part in parts], equalities)
     violation = None
     if g is not None or h is not None:
-        violation = table([None if part.violation is None else part.violation[:, None] for part in parts], True, 1)[
-            :, 0
-        ]
+        columns = [None if part.violation is None else part.violation[:, None] for part in parts]
+        violation = table(columns, True, 1)[:, 0]
     return Evaluation(table([part.f for part in parts], True, n_obj), violation, g, h)
 
 
