@@ -1,7 +1,5 @@
 """How the ideal point and the fence of a state follow the costs that are told. Penalties move neither."""
 
-from dataclasses import replace
-
 import torch
 
 from composer.engine.outcome import Children
@@ -24,7 +22,7 @@ def with_first_scales(state: State, told: Objectives) -> State:
     state = _with_fence(state, told.reshape(state.f.shape), MARGIN)
     penalised = state.penalised(state.f, state.space.group.unsqueeze(1)).unsqueeze(2)
     least = state.f.masked_fill(penalised, torch.inf).amin(1)
-    return replace(state, ideal=torch.minimum(state.space.ideal, least.where(least < torch.inf, state.ideal)))
+    return state.replace(ideal=torch.minimum(state.space.ideal, least.where(least < torch.inf, state.ideal)))
 
 
 def lacks_fence(state: State) -> bool:
@@ -44,7 +42,7 @@ def with_raised_fence(state: State, children: Children, group: RowIndex) -> Stat
     rows = tabulate(group, state.space.groups, children.most)
     sample = torch.cat([state.f, lookup(padded(children.f, torch.inf), rows)], 1)
     reach = fence_of(sample, costs.infeasible(sample.dtype), margin=0)
-    return replace(state, fence=torch.maximum(state.fence, reach).where(reach < torch.inf, state.fence))
+    return state.replace(fence=torch.maximum(state.fence, reach).where(reach < torch.inf, state.fence))
 
 
 def lowered_ideal(state: State, f: Objectives, group: RowIndex) -> PerObjective:
@@ -56,4 +54,4 @@ def lowered_ideal(state: State, f: Objectives, group: RowIndex) -> PerObjective:
 
 def _with_fence(state: State, sample: GroupObjectives, margin: float) -> State:
     fence = fence_of(sample, costs.infeasible(sample.dtype), margin).masked_fill_(~state.space.real_objectives, 0)
-    return replace(state, fence=fence if state.fence is None else fence.where(state.fence.isinf(), state.fence))
+    return state.replace(fence=fence if state.fence is None else fence.where(state.fence.isinf(), state.fence))

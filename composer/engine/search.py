@@ -1,7 +1,7 @@
 """A block of runs on one problem, advanced by `ask` and `tell`."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -51,6 +51,12 @@ class _Asked:
     paid: RowIndex
     counts: Counts
     most: int
+
+
+@contextmanager
+def _without_gradients() -> Iterator[None]:
+    with torch.inference_mode(False), torch.no_grad():
+        yield
 
 
 class Search:
@@ -169,11 +175,9 @@ class Search:
         with self._without_autograd():
             self._receive(asked, f, violation, g, h)
 
-    @contextmanager
-    def _without_autograd(self) -> Iterator[None]:
+    def _without_autograd(self) -> AbstractContextManager[Any]:
         """Inference mode is quicker, but its tensors could take no part in the autograd of a user's component."""
-        with torch.inference_mode(not self._users_components), torch.no_grad():
-            yield
+        return _without_gradients() if self._users_components else torch.inference_mode()
 
     def _receive(
         self, asked: _Asked, f: Objectives, violation: RowValues | None, g: Tensor | None, h: Tensor | None
@@ -345,7 +349,7 @@ class Search:
         state = with_late_fence(self.state) if self._lacks_fence else self.state
         state = with_raised_fence(state, children, brood.group)
         ideal = lowered_ideal(state, children.f, brood.group)
-        state = replace(state, ideal=ideal, progress=self._budget.progress)
+        state = state.replace(ideal=ideal, progress=self._budget.progress)
         self._state, survivors, outcome = conclude(self.algorithm, state, asked.litter, children, self._random)
         self._records.carry(told, survivors.origin.flatten())
         self._records.count(brood, outcome.accepted, asked.paid, self._state.transfers_without_child)

@@ -74,7 +74,11 @@ def conclude(
     after = settle(state, survivors, children)
     after.step, after.traits, after.shared, after.transfers_without_child = state.step + 1, traits, {}, []
 
-    if isinstance(algorithm.variation, AsksForRows) and "variation" in algorithm.learners and litter.transferred.shape[0]:
+    if (
+        isinstance(algorithm.variation, AsksForRows)
+        and "variation" in algorithm.learners
+        and litter.transferred.shape[0]
+    ):
         algorithm.variation.observe_transfers(after, brood.take(litter.transferred), outcome.take(litter.transferred))
     handled = {"variation": litter.varied, "transfer": litter.transferred}
     if brood.lane:
