@@ -84,8 +84,12 @@ class RelatedStrategies(EvolutionStrategy):
 
     def _judge_probes(self, brood: Brood, outcome: Outcome, samples: RowIndex, probes: RowIndex) -> None:
         group, costs = self.trials.group, outcome.f.double().sum(1)
-        sampled, _ = best_row_by(lookup(brood.group, samples), lookup(costs, samples), len(self.lists))
+        sampled, best = best_row_by(lookup(brood.group, samples), lookup(costs, samples), len(self.lists))
         paid_off = lookup(costs, probes) < lookup(sampled, group)
+        if outcome.inequalities is not None or outcome.equalities is not None:
+            # The Lagrangian nears the optimum from the infeasible side, so a probe must be more than just feasible.
+            values = outcome.objectives.double().sum(1).nan_to_num(torch.inf, torch.inf)
+            paid_off &= lookup(values, probes) < lookup(values, lookup(best, group))
         self.trials.credit(paid_off)
         records = true_indices(paid_off & (lookup(costs, probes) < lookup(least_costs(outcome.before), group)))
         if len(records):
