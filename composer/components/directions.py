@@ -20,6 +20,8 @@ class Directions(Checked, HasTraits):
     member's ancestor at the start of the generation. Components share the directions if they give the same settings.
     """
 
+    papers = ("li2024tsd",)
+
     memory: Rate = 0.4
     steps: Count = 5
 

@@ -24,6 +24,8 @@ class Inherited(Checked, HasTraits):
     Components share one trait if they give it the same `name` and the same settings.
     """
 
+    papers = ("li2025mkta",)
+
     name: str
     low: Finite = 0.0
     high: Finite = 1.0

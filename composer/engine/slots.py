@@ -1,8 +1,10 @@
 """The six slots. A component acts on the shared state, and then observes what came of it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, ClassVar
 
 from jaxtyping import Int
 from torch import Generator, Tensor
@@ -18,6 +20,9 @@ from composer.kernels.shapes import Genes, GroupGenes
 
 class Component:
     """What a component learns lives in its attributes, which checkpoints save: tensors, numbers, lists and dicts."""
+
+    papers: ClassVar[Sequence[str | Mapping[str, Any]]] = ()
+    """The papers to cite for it: keys of `composer/citations/references.yaml`, or dicts of BibTeX's fields."""
 
     def start(self, state: State, random: Generator) -> None:
         """Called once the first population is evaluated."""

@@ -5,7 +5,9 @@ import json
 import re
 from typing import Any
 
+from composer.citations import papers_of_config
 from composer.config.components import locate
+from composer.config.header import read_header
 from composer.config.label import describes, unmarked
 from composer.config.typed import typed
 from composer.jobs.code import library_versions, own_components_hash, source_hashes
@@ -45,6 +47,8 @@ def new_manifest(job: Job) -> Manifest:
         config=_as_json(config),
         code=own_components_hash(job),
         sources=source_hashes(job),
+        papers=[paper.to_record() for paper in papers_of_config(job.composed, settings.components)],
+        name_in_paper=read_header("algo", job.composed.choices.get("algo"), job.composed.folders).name,
         versions=dict(library_versions()),
     )
 

@@ -73,6 +73,10 @@ class Manifest:
     """A hash of the classes of the user's own components; None in a folder that did not record it."""
     sources: dict[str, str] = field(default_factory=dict)
     """A hash for each part of composer, and each file of the user's, with which the job began."""
+    papers: list[dict[str, str]] | None = None
+    """The papers of its preset, components and suite. None in an older folder, so ask `citations.papers_used`."""
+    name_in_paper: str | None = None
+    """The name of the preset `algo` in its paper. For any folder, ask `citations.name_in_paper`."""
     notes: list[str] = field(default_factory=list)
     """What sets the job apart from an unbroken one, each as the rest of a sentence that begins "The job"."""
     versions: dict[str, str] = field(default_factory=dict)

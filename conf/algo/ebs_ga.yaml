@@ -1,5 +1,7 @@
 # @package _global_
 # EBS (Liaw and Ting, 2017) with a genetic algorithm.
+# @name EBS-GA
+# @paper liaw2017ebs
 defaults:
   - override /population: fixed
   - override /source: import_share

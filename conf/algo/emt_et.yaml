@@ -1,5 +1,7 @@
 # @package _global_
 # EMT/ET (Lin et al., 2021).
+# @name EMT/ET
+# @paper lin2021emtet
 defaults:
   - override /population: fixed
   - override /source: positive_neighbours

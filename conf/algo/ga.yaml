@@ -1,5 +1,6 @@
 # @package _global_
 # An elitist genetic algorithm on each task alone.
+# @name GA
 defaults:
   - override /population: fixed
   - override /source: none

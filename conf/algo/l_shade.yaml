@@ -1,5 +1,7 @@
 # @package _global_
 # L-SHADE (Tanabe and Fukunaga, 2014) on each task alone.
+# @name L-SHADE
+# @paper tanabe2014lshade
 defaults:
   - override /population: shrinking_to_four
   - override /source: none

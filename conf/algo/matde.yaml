@@ -1,5 +1,7 @@
 # @package _global_
 # MaTDE (Chen et al., 2020), in its multi-objective form.
+# @name MaTDE
+# @paper chen2020matea
 defaults:
   - override /population: fixed
   - override /source: archive_reward

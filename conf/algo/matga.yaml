@@ -1,5 +1,7 @@
 # @package _global_
 # MaTGA: MaTEA (Chen et al., 2020) with a genetic algorithm.
+# @name MaTGA
+# @paper chen2020matea
 defaults:
   - override /population: fixed
   - override /source: archive_reward

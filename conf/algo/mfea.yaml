@@ -1,5 +1,7 @@
 # @package _global_
 # MFEA (Gupta, Ong and Feng, 2016).
+# @name MFEA
+# @paper gupta2016mfea
 defaults:
   - override /population: multifactorial
   - override /source: rmp

@@ -1,5 +1,7 @@
 # @package _global_
 # MFEA-AKT (Zhou et al., 2021), in its multi-objective form.
+# @name MFEA-AKT
+# @paper zhou2021akt
 defaults:
   - override /population: multifactorial
   - override /source: rmp

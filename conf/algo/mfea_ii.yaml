@@ -1,5 +1,7 @@
 # @package _global_
 # MFEA-II (Bali et al., 2020).
+# @name MFEA-II
+# @paper bali2020mfea2
 defaults:
   - override /population: multifactorial
   - override /source: learned_rmp

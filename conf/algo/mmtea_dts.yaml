@@ -1,5 +1,7 @@
 # @package _global_
 # MMTEA-DTS (Lin et al.): MOEA/D in which only members of high transfer potential breed.
+# @name MMTEA-DTS
+# @paper lin-mmteadts
 defaults:
   - override /population: fixed
   - override /source: transfer_potential

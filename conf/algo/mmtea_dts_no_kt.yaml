@@ -1,5 +1,6 @@
 # @package _global_
 # MMTEA-DTS's NO-KT ablation: no child crosses tasks.
+# @name MMTEA-DTS (NO-KT)
 defaults:
   - mmtea_dts
   - _self_

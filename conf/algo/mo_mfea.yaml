@@ -1,5 +1,7 @@
 # @package _global_
 # MO-MFEA (Gupta et al., 2017).
+# @name MO-MFEA
+# @paper gupta2017momfea
 defaults:
   - override /population: multifactorial
   - override /source: rmp

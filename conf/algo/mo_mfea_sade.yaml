@@ -1,5 +1,7 @@
 # @package _global_
 # MO-MFEA-SADE (Liang et al., 2022).
+# @name MO-MFEA-SADE
+# @paper liang2022sade
 defaults:
   - override /population: fixed
   - override /source: fixed_rate

@@ -1,5 +1,7 @@
 # @package _global_
 # MO-MTEA-PAE (Gu et al., 2025): migrants mapped by kernel regressions between the two populations.
+# @name MO-MTEA-PAE
+# @paper gu2025pae
 defaults:
   - override /population: fixed_latin
   - override /source: ranked_migrants

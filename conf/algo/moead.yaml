@@ -1,5 +1,7 @@
 # @package _global_
 # MOEA/D-DE (Li and Zhang, 2009) on each task alone.
+# @name MOEA/D-DE
+# @paper li2009moeadde
 defaults:
   - override /population: fixed
   - override /source: none

@@ -1,5 +1,7 @@
 # @package _global_
 # MOMFIA (Xu and Zhang, 2021): clonal selection, with transfer on the genes where another task is ahead.
+# @name MOMFIA
+# @paper xu2021momfia
 defaults:
   - override /population: fixed
   - override /source: dis

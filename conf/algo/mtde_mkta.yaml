@@ -1,5 +1,7 @@
 # @package _global_
 # MTDE-MKTA (Li and Gong, 2025): DE whose members carry their own F, CR, transfer rate and kind of transfer.
+# @name MTDE-MKTA
+# @paper li2025mkta
 defaults:
   - override /population: fixed
   - override /source: inherited_rate

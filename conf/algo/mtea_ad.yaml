@@ -1,5 +1,7 @@
 # @package _global_
 # MTEA-AD (Wang et al., 2022), for one objective or several.
+# @name MTEA-AD
+# @paper wang2022mteaad
 defaults:
   - override /population: fixed
   - override /source: anomaly

@@ -1,5 +1,7 @@
 # @package _global_
 # MTEA/D-DN (Wang et al., 2023).
+# @name MTEA/D-DN
+# @paper wang2023mteaddn
 defaults:
   - override /population: fixed_fifth
   - override /source: dual_neighbourhood

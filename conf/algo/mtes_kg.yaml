@@ -1,5 +1,7 @@
 # @package _global_
 # MTES-KG (Li, Gong and Li, 2024): a CMA-ES for each task, which ranks a few samples from other tasks with its own.
+# @name MTES-KG
+# @paper li2024mteskg
 defaults:
   - override /population: fixed
   - override /source: external_samples

@@ -1,5 +1,7 @@
 # @package _global_
 # NNIA (Gong et al., 2008) on each task alone.
+# @name NNIA
+# @paper gong2008nnia
 defaults:
   - override /population: fixed
   - override /source: none

@@ -1,5 +1,7 @@
 # @package _global_
 # NSGA-III (Deb and Jain, 2014) on each task alone.
+# @name NSGA-III
+# @paper deb2014nsga3
 defaults:
   - override /population: fixed
   - override /source: none

@@ -1,5 +1,7 @@
 # @package _global_
 # SBGA (Liaw and Ting, 2019).
+# @name SBGA
+# @paper liaw2019sbo
 defaults:
   - override /population: fixed
   - override /source: symbiosis

@@ -1,5 +1,7 @@
 # @package _global_
 # SM-MFEA (Binh et al.): each task learns which tasks to mate with.
+# @name SM-MFEA
+# @paper binh-smmfea
 defaults:
   - override /population: shrinking
   - override /source: smp

@@ -1,4 +1,5 @@
 # best_child, but a worse child may win once the task has lost diversity.
+# @paper binh2022emebi
 defaults:
   - best_child
   - _self_

@@ -1,4 +1,6 @@
 # Families of 20, 500 and 2,000 planar arms, whose budget and population differ by problem.
+# @paper mouret2020arm
+# @paper xu-aemto
 name: arm
 runs: 10 # The protocol of ARM20 has 30.
 budget: null

@@ -1,4 +1,5 @@
 # Nine multi-objective pairs of CEC 2017, under the benchmark's own protocol.
+# @paper yuan2017benchmarks
 name: cec17
 runs: 30
 budget: 100000

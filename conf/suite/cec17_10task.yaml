@@ -1,4 +1,5 @@
 # Ten single-objective tasks, under the protocol of the SM-MFEA paper.
+# @paper binh-smmfea
 name: cec17_10task
 runs: 30
 budget: 100000

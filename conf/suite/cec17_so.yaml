@@ -1,4 +1,5 @@
 # Nine single-objective pairs of CEC 2017, with the budget per task of the SM-MFEA paper.
+# @paper da2017benchmarks
 name: cec17_so
 runs: 30
 budget: 100000

@@ -1,4 +1,5 @@
 # Nine constrained pairs, under the protocol of the MTO-Platform (MToP).
+# @paper li2022constrained
 name: cmt
 runs: 30
 budget: 50000

@@ -1,4 +1,6 @@
 # Ten pairs of LZ09 functions, under the protocol of the MMTEA-DTS paper.
+# @paper feng2019competition
+# @paper li2009moeadde
 name: cplx
 runs: 30
 budget: 50000

@@ -1,4 +1,6 @@
 # ETMOF1 to ETMOF8 without shifts or rotations, under the protocol of the MMTEA-DTS paper.
+# @paper liu2021etmo
+# @paper lin-mmteadts
 name: etmo
 runs: 30
 budget: 50000

@@ -1,4 +1,5 @@
 # ETMOF1 to ETMOF8 with the competition's shifts and rotations, under the same protocol as etmo.
+# @paper liu2021etmo
 name: etmo_competition
 runs: 30
 budget: 50000

@@ -1,4 +1,5 @@
 # Ten problems of 50 single-objective tasks, under the protocol of the SM-MFEA paper.
+# @paper feng2020competition
 name: gecco20
 runs: 30
 budget: 100000

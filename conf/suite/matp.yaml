@@ -1,4 +1,5 @@
 # Six problems of 50 two-objective tasks, under the protocol of the MOMFIA paper.
+# @paper feng2019competition
 name: matp
 runs: 20
 budget: 10000

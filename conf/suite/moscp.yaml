@@ -1,4 +1,6 @@
 # Sensors with coverage and cost as two objectives, under the protocol of the MTO-Platform (MToP).
+# @paper li2024tsd
+# @paper li2024sensors
 name: moscp
 runs: 30
 budget: 50000

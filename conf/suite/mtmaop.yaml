@@ -1,4 +1,5 @@
 # Pairs with 10, 20 and 30 objectives, under the protocol of the EMT-PD paper, whose budget and population differ by problem.
+# @paper liang2021emtpd
 name: mtmaop
 runs: 30
 budget: null

@@ -1,4 +1,6 @@
 # Three diode models of solar cells, under the protocol of the MTO-Platform (MToP).
+# @paper li2020solar
+# @paper li2023solar
 name: pv
 runs: 30
 budget: 100000

@@ -1,4 +1,5 @@
 # Training small neural networks, under the protocol of the MMTEA-DTS paper.
+# @paper liu2022largescale
 name: rtmf
 runs: 20
 budget: 10000

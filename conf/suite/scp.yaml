@@ -1,4 +1,6 @@
 # Covering a square with 25 to 35 sensors, under the protocol of the MTO-Platform (MToP).
+# @paper ryerkerk2017sensors
+# @paper li2022sensors
 name: scp
 runs: 30
 budget: 50000

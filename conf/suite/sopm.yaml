@@ -1,4 +1,6 @@
 # The switching angles of six inverters, under the protocol of the MTO-Platform (MToP).
+# @paper kumar2021realworld
+# @paper li2025mkta
 name: sopm
 runs: 30
 budget: 200000

@@ -1,4 +1,5 @@
 # A pressure vessel in five sizes, with named variables of which two are integers.
+# @paper tanabe2020realworld
 name: vessel
 runs: 30
 budget: 10000

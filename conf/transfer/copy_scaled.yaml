@@ -1,4 +1,5 @@
 # The donor migrates, half of the time multiplied by a number from 0 to 2.
+# @paper lin2021emtet
 defaults:
   - copy
   - _self_

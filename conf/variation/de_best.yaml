@@ -1,4 +1,5 @@
 # DE around one of the best members, with F and CR drawn around 0.5.
+# @paper binh2022emebi
 defaults:
   - success_history
   - _self_

@@ -18,6 +18,8 @@ class Polynomial(Checked, Mutation):
     is a share of the way to the wall. `children` are all, those that skipped crossover, or those bred by variation.
     """
 
+    papers = ("deb1996mutation",)
+
     index: NonNegative = 20.0
     rate: Rate | None = None
     own_dimension: bool = False

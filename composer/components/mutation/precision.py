@@ -14,6 +14,8 @@ class Precision(Mutation):
     towards the origin. A value that leaves the bounds is dropped. Without a sweep, variable and attempt are random.
     """
 
+    papers = ("xu2022ctemtmoes",)
+
     def apply(self, state: State, brood: Brood, x: Genes, random: Generator) -> Genes:
         if brood.gene is not None:
             return self._mutate(state, brood, x, random)

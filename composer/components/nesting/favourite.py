@@ -19,6 +19,8 @@ class Favourite(Options):
     they were last used, or a random one if none gained. At first it is the last option.
     """
 
+    papers = ("binh2022emebi",)
+
     reserve: Rate = 0.6
 
     def start(self, state: State, random: Generator) -> None:

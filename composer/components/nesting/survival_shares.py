@@ -18,6 +18,8 @@ class SurvivalShares(Options):
     The self-adaptive DE of MO-MFEA-SADE (Liang et al., 2022). All tasks of a run are pooled.
     """
 
+    papers = ("liang2022sade",)
+
     window: Count = 30
 
     def start(self, state: State, random: Generator) -> None:

@@ -12,6 +12,8 @@ class CoordinateSweep(HasOwnTraits, Population):
     CT-EMT-MOES (Xu et al.). Member i starts at gene i, so that a step tries all genes somewhere.
     """
 
+    papers = ("xu2022ctemtmoes",)
+
     def start(self, state: State, random: Generator) -> None:
         first_gene = indices(state.places, state.x).repeat(state.space.groups)
         genes_done, attempt = torch.zeros_like(first_gene), torch.zeros_like(first_gene)

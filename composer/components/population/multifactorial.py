@@ -10,6 +10,8 @@ class Multifactorial(Population):
     MFEA (Gupta, Ong and Feng, 2016).
     """
 
+    papers = ("gupta2016mfea",)
+
     def plan(self, state: State, random: Generator) -> Brood:
         group = Brood.even(state, state.places).group
         group = state.space.sibling(group, below(state.space.tasks, random, len(group)))

@@ -13,6 +13,8 @@ class Shrinking(Checked, Population):
     SM-MFEA (Binh et al.). Each task gets as many children as it has members.
     """
 
+    papers = ("binh-smmfea",)
+
     final: Share = 0.3
 
     def plan(self, state: State, random: Generator) -> Brood:

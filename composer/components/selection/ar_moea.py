@@ -42,6 +42,8 @@ class AdaptiveReferences(Ranking):
     would miss them.
     """
 
+    papers = ("tian2018armoea",)
+
     def bytes_needed(self, sizes: Sizes) -> int:
         """A dozen copies of the archive with the children beside it, and one group's table of pairs."""
         candidates = (ARCHIVE_PER_REFERENCE + 2) * sizes.pop_size

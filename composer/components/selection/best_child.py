@@ -24,6 +24,8 @@ class BestChild(Ranking):
     diversity of the task's members, and V0 its first value. The best member only gives way to one that is no worse.
     """
 
+    papers = ("thang2021lsa",)
+
     parents: Literal["each", "uniform"] = "each"
     tolerant: bool = False
 

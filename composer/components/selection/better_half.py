@@ -19,6 +19,8 @@ class BetterHalf(Checked, Selection):
     The first phase of EME-BI (Binh et al., 2022). The other members stay only where there are too few children.
     """
 
+    papers = ("binh2022emebi",)
+
     share: Share = 0.5
 
     def choose_parents(self, state: State, brood: Brood, random: Generator) -> Brood:

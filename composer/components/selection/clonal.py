@@ -21,6 +21,8 @@ class Clonal(Checked, Selection):
     keep a single member, so it keeps its best distinct ones instead and clones them in proportion to their rank.
     """
 
+    papers = ("gong2008nnia",)
+
     active: Share = 0.4
 
     def arrange(self, state: State) -> Survivors:

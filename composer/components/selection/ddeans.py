@@ -25,6 +25,8 @@ class DynamicDecomposition(Ranking):
     the least Tchebycheff value along it is picked. Every front is ordered in this way, for the tournaments.
     """
 
+    papers = ("he2019ddea",)
+
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
         f = without_penalties(state, f, groups, spare_raw=True)
         cut, real = Cut(f, size), state.space.real_objectives[groups].unsqueeze(1)

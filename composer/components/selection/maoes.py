@@ -17,6 +17,8 @@ class ExtensionDistance(Selection):
     the largest gain takes its place; a population that shrinks drops its worst.
     """
 
+    papers = ("xu2022ctemtmoes", "zhang2020maoes")
+
     def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:
         parent_f = state.f.flatten(0, 1).index_select(0, brood.parent)
         change = children.f - parent_f

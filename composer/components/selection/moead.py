@@ -34,6 +34,8 @@ class Decomposition(Checked, Selection):
     only matches. With `local_transfers`, `locality` holds for transfers too, which otherwise compete in the whole task.
     """
 
+    papers = ("li2009moeadde",)
+
     neighbours: Share = 0.1
     locality: Rate = 0.3
     replacements: Count | None = 2

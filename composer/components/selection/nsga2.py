@@ -12,5 +12,7 @@ from composer.kernels.shapes import GroupObjectives, PlaceIndex
 class RankAndCrowding(Ranking):
     """Whole fronts first, and then the least crowded. NSGA-II (Deb et al., 2002)."""
 
+    papers = ("deb2002nsga2",)
+
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
         return fitness_order(f)

@@ -20,6 +20,8 @@ class ReferenceDirections(Ranking):
     NSGA-III (Deb and Jain, 2014). The directions are the largest two-layer lattice that fits the population.
     """
 
+    papers = ("deb2014nsga3",)
+
     parents: Literal["tournament", "uniform", "each"] = "uniform"
 
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:

@@ -18,6 +18,8 @@ class StrengthPareto(Ranking):
     parents and children. Unless `scaled`, distances are those of the raw objectives on every task.
     """
 
+    papers = ("zitzler2001spea2",)
+
     scaled: bool = True
 
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:

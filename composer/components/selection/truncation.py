@@ -18,6 +18,8 @@ class FrontsAndTruncation(Ranking):
     range of the first front. The survivors stand in NSGA-II's order.
     """
 
+    papers = ("zhang2018cmopso",)
+
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
         cut = Cut(f, size)
         chosen = thin(scaled_to_range(f, cut.rank == 0, cut.waiting), cut.kept, cut.waiting, size)

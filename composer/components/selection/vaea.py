@@ -23,6 +23,8 @@ class VectorAngles(Ranking):
     angle is below pi / (2 (N + 1)) for N survivors and the waiting point has the smaller sum.
     """
 
+    papers = ("xiang2017vaea",)
+
     parents: Literal["tournament", "uniform", "each"] = "uniform"
 
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:

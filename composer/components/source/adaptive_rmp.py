@@ -18,6 +18,8 @@ class AdaptiveRmp(Checked, HasOwnTraits, Source):
     CT-EMT-MOES (Xu et al.). `rate` is the first chance, and the most that success can raise it to.
     """
 
+    papers = ("xu2022ctemtmoes",)
+
     rate: Rate = 0.5
 
     def start(self, state: State, random: Generator) -> None:

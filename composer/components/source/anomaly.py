@@ -19,6 +19,8 @@ class AnomalyDetection(Checked, Source):
     most `sources` random other tasks.
     """
 
+    papers = ("wang2022mteaad",)
+
     rate: Rate = 0.1
     sources: Count = 10
 

@@ -20,6 +20,8 @@ class ArchiveReward(Checked, Source):
     the source's reward by `penalty`, and a failure multiplies it.
     """
 
+    papers = ("chen2020matea",)
+
     rate: Rate = 0.1
     archive: Count = 3
     entry: Rate = 0.2

@@ -14,6 +14,8 @@ class BestMigrants(Checked, Source):
     The source of the explicit autoencoder (Feng et al., 2019).
     """
 
+    papers = ("feng2019autoencoding",)
+
     migrants: Share = 0.1
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:

@@ -27,6 +27,8 @@ class BestPartner(Checked, Source):
             by the share c.
     """
 
+    papers = ("thang2021lsa",)
+
     rate: Rate = 0.5
     learning_rate: Rate = 0.02
 

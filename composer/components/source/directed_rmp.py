@@ -31,6 +31,8 @@ class DirectedMating(Checked, Source):
             by the share c.
     """
 
+    papers = ("binh2022emebi",)
+
     rate: Share = 0.3
     learning_rate: Rate = 0.06
 

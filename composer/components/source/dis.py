@@ -21,6 +21,8 @@ class DimensionalInformation(Checked, Source):
     DIS of MOMFIA (Xu and Zhang, 2021), Algorithm 2. The cap `max_rate` is ours; 1 is the paper's letter.
     """
 
+    papers = ("xu2021momfia",)
+
     max_rate: Rate = 0.3
 
     def start(self, state: State, random: Generator) -> None:

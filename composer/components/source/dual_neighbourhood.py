@@ -19,6 +19,8 @@ class DualNeighbourhood(Checked, Source):
     shrinks to the places that the child took, and is drawn anew if it took none.
     """
 
+    papers = ("wang2023mteaddn",)
+
     rate: Rate = 0.2
     neighbours: Share = 0.05
 

@@ -10,6 +10,8 @@ class Everyone(Source):
     The distribution generation of EMT-PD (Liang et al., 2021).
     """
 
+    papers = ("liang2021emtpd",)
+
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
         space = state.space
         if brood.gene is None:  # a sweep has dealt them out already

@@ -25,6 +25,8 @@ class ExternalSamples(Checked, Source):
             of their generation, or if there were none. Otherwise it falls by 1.
     """
 
+    papers = ("li2024mteskg",)
+
     most: Count = 2
     period: Count = 50
 

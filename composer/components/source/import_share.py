@@ -12,6 +12,8 @@ class ImportShare(Source):
     EBS (Liaw and Ting, 2017). The draws that fall on the task itself are copies of its own members.
     """
 
+    papers = ("liaw2017ebs",)
+
     def start(self, state: State, random: Generator) -> None:
         # For each group: of its own children, and of imported ones.
         self.records = uniform(random, state.space.groups, 2)

@@ -21,6 +21,8 @@ class DimensionAwareSelection(Checked, Wrapper, Source):
     The paper's eta = 3 is `coefficient` = 10^-3.
     """
 
+    papers = ("binh-smmfea",)
+
     inner: Source
     coefficient: NonNegative = 0.001
 

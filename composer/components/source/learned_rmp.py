@@ -19,6 +19,8 @@ class LearnedMating(Checked, Source):
     its members and the share `random_points` of uniform ones.
     """
 
+    papers = ("bali2020mfea2",)
+
     random_points: Rate = 0.1
     noise: NonNegative = 0.01
 

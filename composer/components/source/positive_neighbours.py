@@ -19,6 +19,8 @@ class PositiveNeighbours(Checked, Source):
     as often as the best-placed entrants of a binary tournament would.
     """
 
+    papers = ("lin2021emtet",)
+
     migrants: Share = 0.08
 
     def start(self, state: State, random: Generator) -> None:

@@ -22,6 +22,8 @@ class RankedMigrants(Checked, Source):
     are too few for all migrants, it has the i-th best twice.
     """
 
+    papers = ("gu2025pae",)
+
     migrants: Rate = 0.2
     period: Count = 5
 

@@ -14,6 +14,8 @@ class RandomMating(Checked, Source):
     MFEA (Gupta, Ong and Feng, 2016).
     """
 
+    papers = ("gupta2016mfea",)
+
     rate: Rate = 0.3
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:

@@ -27,6 +27,8 @@ class SimilarDirections(Checked, Source):
     as crossing tasks. With transfer disabled, no child borrows.
     """
 
+    papers = ("li2024tsd",)
+
     rate: Rate = 0.2
     max_rate: Rate = 0.5
     warm_up: Rate = 0.1

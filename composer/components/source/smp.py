@@ -16,6 +16,8 @@ class SelectionMatrix(Checked, Source):
     SM-MFEA (Binh et al.). `reserve` (mu) is the probability that is always shared equally.
     """
 
+    papers = ("binh-smmfea",)
+
     learning_rate: Rate = 0.1
     reserve: Rate = 0.1
 

@@ -16,6 +16,8 @@ class Symbiosis(Source):
     in which it does no worse in the receiver than in the source, a pair's rate is the share that are good there.
     """
 
+    papers = ("liaw2019sbo",)
+
     def start(self, state: State, random: Generator) -> None:
         pairs = (state.space.groups, state.space.tasks)
         self.helped, self.judged = state.size.new_full(pairs, 3), state.size.new_full(pairs, 6)

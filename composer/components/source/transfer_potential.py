@@ -20,6 +20,8 @@ class TransferPotential(Checked, Wrapper, HasOwnTraits, Source):
     the breeders' transfers instead.
     """
 
+    papers = ("lin-mmteadts",)
+
     one_in: Count = 5
     rate: Rate = 0.1
     floor: Rate = 0.0

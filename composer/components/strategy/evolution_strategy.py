@@ -45,6 +45,8 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
         separable_above: with more genes than this only the variances are learned (Ros and Hansen, 2008).
     """
 
+    papers = ("hansen2016cmaes", "auger2005ipop")
+
     step: Annotated[float, Field(gt=0, le=WIDEST)] = 0.2
     active: bool = True
     restarts: bool = True

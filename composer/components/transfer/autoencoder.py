@@ -16,6 +16,8 @@ class Autoencoder(Operator):
     encoder and one decoder for each task, not one matrix for each pair.
     """
 
+    papers = ("feng2019autoencoding",)
+
     mates = 1
 
     def bytes_needed(self, sizes: Sizes) -> int:

@@ -24,6 +24,8 @@ class ForeignDifference(Checked, Operator):
     deviations keep the share `memory` of their old values.
     """
 
+    papers = ("li2025mkta",)
+
     weight: NonNegative | tuple[NonNegative, NonNegative] | InstanceOf[Inherited] = 0.5
     crossover: Rate | tuple[Rate, Rate] | InstanceOf[Inherited] = 0.9
     kind: Rate | tuple[Rate, Rate] | InstanceOf[Inherited] = (0.0, 1.0)

@@ -17,6 +17,8 @@ class GaussianTransfer(Checked, Operator):
     EMT-PD (Liang et al., 2021), equations 6 to 12. `noise` is F.
     """
 
+    papers = ("liang2021emtpd",)
+
     noise: NonNegative = 0.01
 
     mates = 0

@@ -20,6 +20,8 @@ class HorizontalCulturalTransmission(Checked, Operator):
     HCT of CT-EMT-MOES (Xu et al.), equation 3. It computes in the tasks' own units.
     """
 
+    papers = ("xu2022ctemtmoes",)
+
     index: NonNegative = 20.0
 
     mates = 1

@@ -17,6 +17,8 @@ class HybridTransfer(Checked, Operator):
     HTE of MMTEA-DTS (Lin et al.). `sbx_share` is the chance of the second kind.
     """
 
+    papers = ("lin-mmteadts",)
+
     sbx_share: Rate = 0.5
     weight: NonNegative = 0.5
     crossover: Rate = 0.8

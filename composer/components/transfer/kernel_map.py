@@ -24,6 +24,8 @@ class KernelMap(Checked, Operator):
     budget. `mate` says which of the child's mates is mapped, counting from 1.
     """
 
+    papers = ("gu2025pae",)
+
     segments: Count | None = None
     mate: Annotated[int, Field(ge=1, le=3)] = 1
 

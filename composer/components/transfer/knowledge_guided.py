@@ -29,6 +29,8 @@ class KnowledgeGuided(Checked, Operator):
         domain: the share of domain samples.
     """
 
+    papers = ("li2024mteskg",)
+
     domain: Rate = 0.5
 
     mates = 1

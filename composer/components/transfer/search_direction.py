@@ -19,6 +19,8 @@ class SearchDirection(Checked, Operator):
     for all genes. Where either has not moved yet, there is no step.
     """
 
+    papers = ("li2024tsd",)
+
     reach: NonNegative = 2.0
     directions: InstanceOf[Directions] = field(default_factory=Directions)
 

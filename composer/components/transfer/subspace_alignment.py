@@ -21,6 +21,8 @@ class SubspaceAlignment(Checked, Wrapper, Operator):
     to the unit cube by its one least and one largest value.
     """
 
+    papers = ("liang2022sade",)
+
     inner: Operator
     axes: Share = 0.5
     centred: bool = True

@@ -20,6 +20,8 @@ class TaggedCrossover(Checked, HasOwnTraits, Operator):
     MFEA-AKT (Zhou et al., 2021). After a step without a gain, the best is the most frequent of the last `memory`.
     """
 
+    papers = ("zhou2021akt",)
+
     index: NonNegative = 20.0
     memory: Count = 20
 

@@ -24,6 +24,8 @@ class CompetitiveSwarm(Checked, HasTraits, Operator):
         elites: how many members, by front and crowding distance, may lead.
     """
 
+    papers = ("zhang2018cmopso",)
+
     elites: Count = 10
 
     mates = 0

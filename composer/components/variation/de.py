@@ -33,6 +33,8 @@ class DifferentialEvolution(Checked, Operator):
     each child, or an `Inherited` trait.
     """
 
+    papers = ("storn1997de",)
+
     rule: Literal["current", "to_mate", "mate", "random", "elite", "to_elite", "halfway", "among_mates"] = "current"
     weight: NonNegative | tuple[NonNegative, NonNegative] | InstanceOf[Inherited] = 0.5
     crossover: Rate | tuple[Rate, Rate] | InstanceOf[Inherited] = 0.8

@@ -15,6 +15,8 @@ class EliteGuided(Checked, Operator):
     EGV of CT-EMT-MOES (Xu et al.).
     """
 
+    papers = ("xu2022ctemtmoes",)
+
     index: NonNegative = 20.0
 
     mates = 0

@@ -19,6 +19,8 @@ class LaggedMate(Checked, Wrapper, Operator):
     points the way that the population has just moved. A generation is `steps` steps.
     """
 
+    papers = ("li2024tsd",)
+
     inner: Operator
     rate: Rate = 0.5
     steps: Count = 5

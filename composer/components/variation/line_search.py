@@ -30,6 +30,8 @@ class LineSearch(Checked, Wrapper, AsksForRows, Operator):
         step: the first step, in the unit cube.
     """
 
+    papers = ("thang2021lsa",)
+
     inner: Operator
     period: Count = 50
     evaluations: Count = 2000

@@ -19,6 +19,8 @@ class RankedMates(Checked, Wrapper, Operator):
     probability proportional to N - rank, and any others uniformly. They differ from one another and from the parent.
     """
 
+    papers = ("li2025mkta",)
+
     inner: Operator
     ranked: Annotated[int, Field(ge=0)] = 2
 

@@ -19,6 +19,8 @@ class SimulatedBinaryCrossover(Checked, Operator):
     walls; an unbounded one is clipped there.
     """
 
+    papers = ("deb1995sbx",)
+
     index: NonNegative = 20.0
     probability: Rate = 0.9
     gene_rate: Rate = 0.5

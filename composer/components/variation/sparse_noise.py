@@ -16,6 +16,8 @@ class SparseNoise(Checked, Operator):
     The Gaussian mutation of EME-BI (Binh et al., 2022). A gene that would leave the cube goes halfway to the wall.
     """
 
+    papers = ("binh2022emebi",)
+
     deviation: NonNegative = 0.01
 
     mates = 0

@@ -30,6 +30,8 @@ class SuccessHistory(Checked, Operator):
         freeze: whether a remembered CR stays 0 for good once only children with CR = 0 have succeeded.
     """
 
+    papers = ("tanabe2014lshade",)
+
     rule: Literal["to_best", "best"] = "to_best"
     memory: Annotated[int, Field(ge=0)] = 6
     best: Share = 0.11

@@ -18,6 +18,8 @@ class TournamentSbx(Checked, Operator):
     stand beside operators that do neither. `index` is that of SBX; one gene mutates on average.
     """
 
+    papers = ("gu2025pae",)
+
     index: NonNegative = 20.0
     mutation_index: NonNegative = 15.0
 
