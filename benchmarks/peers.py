@@ -1,6 +1,6 @@
 """Runs in the peers' environment: reads one request per line, and answers with the time and the final objectives.
 
-pymoo and DDMTOLab call our own objective functions, and the time spent in them is not charged to the peer.
+pymoo, pycma and DDMTOLab call our own objective functions, and the time spent in them is not charged to the peer.
 """
 
 import json
@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 import torch
 
-from composer.problems import Task, load_suite
+from benchmarks.everyday import load
+from composer.problems import Task
 
 
 class Meter:
@@ -51,6 +52,23 @@ def pymoo_nsga2(tasks: list[Task], meter: Meter, pop_size: int, budget: int, see
         minimize(Wrapped(task), NSGA2(pop_size, eliminate_duplicates=False), ("n_eval", budget), seed=seed).pop.get("F")
         for task in tasks
     ]
+
+
+def pycma(tasks: list[Task], meter: Meter, pop_size: int, budget: int, seed: int) -> list[np.ndarray]:
+    """By ask and tell, with one call of the objective for each generation, and neither logs nor tests for stopping."""
+    import cma
+
+    finals = []
+    for task in tasks:
+        function, end = meter.wrap(task), meter.evaluations + budget
+        options = {"bounds": [task.lower, task.upper], "seed": seed + 1, "verbose": -9}
+        start = np.random.default_rng(seed).uniform(task.lower, task.upper)
+        strategy = cma.CMAEvolutionStrategy(start, 0.2 * (task.upper - task.lower).max(), options)
+        while meter.evaluations < end:
+            points = strategy.ask()
+            strategy.tell(points, function(np.array(points))[:, 0].tolist())
+        finals.append(np.array([strategy.best.f]))
+    return finals
 
 
 def ddmtolab(name: str) -> Callable[..., list[np.ndarray]]:
@@ -102,6 +120,7 @@ def evox_nsga2(tasks: list[Task], meter: Meter, pop_size: int, budget: int, seed
 
 PEERS = {
     "pymoo NSGA-II": pymoo_nsga2,
+    "pycma": pycma,
     "EvoX NSGA-II, compiled": evox_nsga2,
     "DDMTOLab MO-MFEA": ddmtolab("MO_MFEA"),
     "DDMTOLab EMT-PD": ddmtolab("EMT_PD"),
@@ -110,7 +129,7 @@ PEERS = {
 
 @cache
 def _warm_tasks(peer: str, suite: str, problem: str, pop_size: int) -> list[Task]:
-    tasks = load_suite(suite)[problem].tasks
+    tasks = load(suite, problem).tasks
     PEERS[peer](tasks, Meter(), pop_size, 6 * pop_size, 0)
     return tasks
 

@@ -9,10 +9,11 @@ os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS
 
 import torch
 
+from benchmarks.everyday import SUITE
 from benchmarks.jobs import jobs
 from benchmarks.scaling import scaling
 from benchmarks.slow import slow
-from benchmarks.timing import Case, Timing, ours, peer, row, table
+from benchmarks.timing import Case, Timing, ours, peer, row, table, whole_call
 from benchmarks.waits import waits_per_step
 
 PYMOO = "pymoo NSGA-II"
@@ -20,6 +21,7 @@ CIHS = Case("cec17", "CIHS", 20_000)
 TEN_TASKS = Case("cec17_10task", "P1", 5_000)
 PAPERS = ["mmtea_dts", "ct_emt_moes", "emt_pd", "momfia", "sm_mfea_das"]
 SINGLE_OBJECTIVE = ["ga", "mfea", "mfea_ii", "matga", "sbga", "ebs_ga", "lsa", "eme_bi"]
+SINGLE_OBJECTIVE += ["cma_es", "l_shade", "mtes_kg"]
 MULTI_OBJECTIVE = ["moead", "nsga3", "nnia", "mo_mfea_ii", "mfea_akt", "matde", "mtea_ad", "mo_mfea_sade"]
 MULTI_OBJECTIVE += ["emt_et", "mtea_d_dn", "emt_egt", "vaea", "ddeans", "ar_moea", "cmopso"]
 MULTI_OBJECTIVE += ["mtde_mkta", "mo_mtea_pae", "mtea_d_tsd"]
@@ -42,6 +44,16 @@ class Bench:
         ratio = median(other.micros / own.micros for own, other in zip(mine, theirs, strict=True))
         row([f"`{algo}`", case.problem, *_summary(mine), rival, *_summary(theirs), f"**{ratio:.1f}**"])
         return median(own.micros for own in mine), median(other.micros for other in theirs)
+
+    def default(self) -> None:
+        table("One run of the default", ["problem", "µs", "peer", "its µs", "times faster"])
+        for name, rival in (("two objectives", PYMOO), ("one objective", "pycma")):
+            case, mine, theirs = Case(SUITE, name, 8_000), [], []
+            for seed in range(self.rounds):
+                theirs.append(peer(rival, case, seed).micros)
+                mine.append(whole_call(case.loaded, budget=case.budget, seed=seed).micros)
+            ratio = median(other / own for own, other in zip(mine, theirs, strict=True))
+            row([name, f"{median(mine):.1f}", rival, f"{median(theirs):.1f}", f"**{ratio:.2f}**"])
 
     def main(self) -> None:
         table("The main job", HEADER)
@@ -91,7 +103,7 @@ def _summary(timings: list[Timing]) -> tuple[str, str]:
 
 
 def main() -> None:
-    names = ["main", "peers", "papers", "single", "baselines", "scaling", "waits", "jobs", "slow"]
+    names = ["default", "main", "peers", "papers", "single", "baselines", "scaling", "waits", "jobs", "slow"]
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(names)}; all by default")
     parser.add_argument("--rounds", type=int, default=3, help="timings of each pair, of which the median counts")

@@ -11,11 +11,12 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from composer import metrics
+from benchmarks.everyday import load
+from composer import metrics, minimize
 from composer.config import compose_algorithm
 from composer.engine import Search
 from composer.jobs.blocks import block_sizes
-from composer.problems import Problem, Task, load_suite
+from composer.problems import Problem, Task
 
 ROOT = Path(__file__).parents[1]
 
@@ -29,7 +30,7 @@ class Case:
 
     @property
     def loaded(self) -> Problem:
-        return load_suite(self.suite)[self.problem]
+        return load(self.suite, self.problem)
 
 
 @dataclass
@@ -74,6 +75,15 @@ def ours(algo: str, problem: Problem, *, runs: int, budget: int, pop_size: int, 
     f, usable = search.objectives()
     scores = [quality(task, f[:, number], usable[:, number]) for number, task in enumerate(tasks)]
     return Timing(1e6 * seconds / search.spent.sum(), 1e6 * in_objectives / search.spent.sum(), scores)
+
+
+def whole_call(problem: Problem, *, budget: int, seed: int) -> Timing:
+    """One run of the default by `minimize`, from the keywords to the result, after a first call as the warm-up."""
+    for _ in range(2):
+        started = time.process_time()
+        result = minimize(problem.tasks, budget=budget, seed=seed, device="cpu")
+        seconds = time.process_time() - started
+    return Timing(1e6 * seconds / result.evaluations.sum(), 0.0, [])
 
 
 @cache
