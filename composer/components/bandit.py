@@ -18,11 +18,18 @@ STUCK = 1e-4  # a mean reward far below this is as good as none, so a task that 
 
 @dataclass(kw_only=True)
 class Bandit:
-    """For each run and task, an arm is as likely as its share of the mean rewards, with `reserve` shared equally.
+    """Learns for each run and task which of several arms pay, by probability matching.
 
-    An accepted child's reward is its gain to the `power`, so 0 counts successes. Rewards and trials fade by
-    `forgetting` in each step. The mean rewards are raised to the `sharpness`, so above 1 a poor arm is dropped sooner.
-    Each arm starts as if `prior` times `pop_size` trials had each earned 1.
+    An accepted child earns the reward gain^`power` for its arm. With R the faded sum of an arm's rewards, n the faded
+    count of its trials and K the number of arms, its quality is q = (R / (n + 1) + 1e-4)^`sharpness`, and its
+    probability is `reserve` / K + (1 - `reserve`) q / sum(q).
+
+    Args:
+        reserve: the probability that is always shared equally.
+        forgetting: the share by which rewards and trials fade in each step.
+        power: an accepted child's reward is its gain to this power, so 0 counts successes.
+        sharpness: the power of the mean rewards. Above 1, what pays poorly is dropped sooner.
+        prior: each option starts as if `prior` times `pop_size` trials had each earned 1.
     """
 
     reserve: Rate = 0.15

@@ -13,11 +13,16 @@ from composer.kernels.shapes import Genes
 
 @dataclass(kw_only=True)
 class Directions(Checked, HasTraits):
-    """Gives each member a search direction v, which starts at 0 and passes to its children.
+    """Gives each member a search direction, which is a fading mean of its latest moves and passes to its children.
 
-    MTEA/D-TSD (Li, Gong and Gu, 2024). After every generation of `steps` steps, a place whose genes have changed by e
-    sets v = `memory` v + (1 - `memory`) e. Under a selection that moves members between places, e is measured from the
-    member's ancestor at the start of the generation. Components share the directions if they give the same settings.
+    MTEA/D-TSD (Li, Gong and Gu, 2024). The direction v [members, genes] starts at 0. After every generation, a place
+    whose genes have changed by e sets v = `memory` v + (1 - `memory`) e. Under a selection that moves members between
+    places, e is measured from the member's ancestor at the start of the generation. Components share the directions if
+    they give the same settings.
+
+    Args:
+        memory: the share of the old direction that is kept.
+        steps: the number of steps in a generation.
     """
 
     papers = ("li2024tsd",)

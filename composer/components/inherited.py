@@ -15,13 +15,19 @@ Finite = Annotated[float, Field(allow_inf_nan=False)]
 
 @dataclass(kw_only=True)
 class Inherited(Checked, HasTraits):
-    """A number between `low` and `high` that each member carries, and passes on to its children with a small change.
+    """Lets each member carry its own value of a parameter, which passes to its children with a small change.
 
-    The parameter evolution of MTDE-MKTA (Li and Gong, 2025). The first values are uniform. A child's is drawn anew with
-    probability `redraw` (tau), and is otherwise its parent's plus a normal step of deviation `step`, which is clipped
-    to the range or `wraps` round it. The child is bred with that value, so good values spread with the survivors.
+    The parameter evolution of MTDE-MKTA (Li and Gong, 2025). The first values are uniform. A child's value is its
+    parent's plus a normal step, or is drawn anew. The child is bred with that value, so good values spread with the
+    survivors.
 
-    Components share one trait if they give it the same `name` and the same settings.
+    Args:
+        name: components share one value if they give it the same name and the same settings.
+        low: the least value.
+        high: the largest value.
+        step: the standard deviation of the normal step.
+        redraw: the probability tau that a child's value is drawn anew.
+        wraps: whether a value that leaves the range comes back at its other end, and is not clipped.
     """
 
     papers = ("li2025mkta",)

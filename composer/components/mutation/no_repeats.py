@@ -18,11 +18,16 @@ class NoRepeats(Checked, Wrapper, Mutation):
     """Mutates by `inner`, and then changes one gene of every child that would repeat a known point of its task.
 
     Repeats come from a crossover that changes nothing, from a donor that is copied twice, and from steps that are
-    clipped to the same corner. The known points are the child's parent and the recent children, of which each task
-    remembers about `memory` times `pop_size`. Genes that the task does not read make no difference.
+    clipped to the same corner. The known points are the child's parent and the recent children. Genes that the task
+    does not read make no difference.
 
-    The change is normal noise, mirrored at the walls, whose scale is log-uniform from `finest` to half the cube.
-    The children of a sweep get `inner` alone.
+    The change is normal noise, mirrored at the walls, whose scale is log-uniform from `finest` to half the cube. The
+    children of a sweep get `inner` alone.
+
+    Args:
+        inner: the mutation that comes first, or None.
+        memory: how many recent children each task remembers, as a multiple of `pop_size`.
+        finest: the smallest scale of the noise, in the unit cube.
     """
 
     inner: Mutation | None = None

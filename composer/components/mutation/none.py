@@ -5,7 +5,7 @@ from composer.kernels.shapes import Genes
 
 
 class NoMutation(Mutation):
-    """Children stay as they were bred."""
+    """Leaves the children as they were bred."""
 
     def apply(self, state: State, brood: Brood, x: Genes, random: Generator) -> Genes:
         return x

@@ -11,11 +11,18 @@ from composer.kernels.shapes import Genes, RowMask
 
 @dataclass(kw_only=True)
 class Polynomial(Checked, Mutation):
-    """Polynomial mutation (Deb and Goyal, 1996).
+    """Moves a few genes of each child by polynomial mutation, in which small steps are the likeliest.
 
-    `rate` is the chance for each gene; null means one gene per child, out of the longest task's genes or, with
-    `own_dimension`, out of the task's own. A `bounded` step keeps its size up to the wall, and a `proportional` one
-    is a share of the way to the wall. `children` are all, those that skipped crossover, or those bred by variation.
+    Deb and Goyal (1996).
+
+    Args:
+        index: the distribution index eta_m. The larger it is, the smaller the steps.
+        rate: the probability that a gene mutates. None is 1 / D, or one gene of each child on average.
+        own_dimension: whether that D is the number of the task's own genes, and not of the longest task's.
+        step: a `bounded` step keeps its size up to the wall, and a `proportional` one is a share of the way to the
+            wall.
+        children: which children mutate: `all`, those that skipped crossover (`uncrossed`), or those that the variation
+            bred (`varied`).
     """
 
     papers = ("deb1996mutation",)

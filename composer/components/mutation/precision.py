@@ -8,10 +8,13 @@ from composer.kernels.shapes import Genes
 
 
 class Precision(Mutation):
-    """Multiply, divide, raise or lower one variable by a digit times 1, 0.1 or 0.01, according to the attempt.
+    """Multiplies or divides one variable by a round number, or adds or subtracts one.
 
-    CT-EMT-MOES (Xu et al.), as in its authors' code. It computes in the task's own units, so multiplying pulls
-    towards the origin. A value that leaves the bounds is dropped. Without a sweep, variable and attempt are random.
+    CT-EMT-MOES (Xu et al., 2022), as in its authors' code. The number is a digit times 1, 0.1 or 0.01, and the four
+    attempts on a gene take the four operations in turn. Without a sweep, the variable and the operation are random.
+
+    It computes in the task's own units, so multiplying pulls towards the origin. A value that leaves the bounds is
+    dropped.
     """
 
     papers = ("xu2022ctemtmoes",)

@@ -22,14 +22,18 @@ ProperShare = Annotated[float, Field(gt=0, lt=1)]
 
 @dataclass(kw_only=True)
 class Beside(Checked, Switch):
-    """Runs the operator `lane` beside the `usual` variation, in steps of its own that no other slot alters.
+    """Runs the operator `lane` in steps of its own beside the `usual` one, and shifts the budget to what pays.
 
-    Each task divides its evaluations between the two. The usual steps, with their transfers and mutations, get a larger
-    share for as long as they lower the task's best cost faster, per evaluation, than the lane does.
+    No other slot alters the lane's children. Each task divides its evaluations between the two. The usual steps, with
+    their transfers and mutations, get a larger share for as long as they lower the task's best cost faster, per
+    evaluation, than the lane does.
 
     Args:
-        least, most: the bounds of the usual steps' share.
-        least_with_choices: its lower bound for a task with a `Choice`, which has no slope that a lane could follow.
+        usual: the variation of the ordinary steps.
+        lane: the operator that gets steps of its own, such as an evolution strategy.
+        least: the smallest share of a task's evaluations that the usual steps get.
+        most: the largest such share.
+        least_with_choices: the smallest share for a task with a `Choice`, which has no slope that a lane could follow.
     """
 
     usual: Component

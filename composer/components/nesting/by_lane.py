@@ -7,7 +7,12 @@ from composer.engine import Component, State
 
 @dataclass(kw_only=True)
 class ByLane(Checked, Switch):
-    """Uses `lane` in the steps that the variation has taken for itself, and `usual` in the others."""
+    """Uses `lane` in the steps that the variation has taken for itself, and `usual` in the others.
+
+    Args:
+        usual: the component of the ordinary steps.
+        lane: the component of the steps whose children the variation alone makes.
+    """
 
     usual: Component
     lane: Component

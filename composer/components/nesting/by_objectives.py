@@ -8,7 +8,12 @@ from composer.engine.space import Space
 
 @dataclass(kw_only=True)
 class ByObjectives(Checked, Switch):
-    """Uses one component on problems whose tasks all have a `single` objective, and another on those with `several`."""
+    """Uses `single` if every task has one objective, and `several` otherwise.
+
+    Args:
+        single: the component for a problem whose tasks all have one objective.
+        several: the component for any other problem.
+    """
 
     single: Component
     several: Component

@@ -7,7 +7,13 @@ from composer.engine import Component, State
 
 @dataclass(kw_only=True)
 class Every(Checked, Switch):
-    """Uses `special` in every `period`-th step, and `usual` in the others."""
+    """Uses `special` in every `period`-th step, and `usual` in the others.
+
+    Args:
+        usual: the component of most steps.
+        special: the component of the steps `period`, 2 `period` and so on, counted from 1.
+        period: the number of steps from one special step to the next.
+    """
 
     usual: Component
     special: Component

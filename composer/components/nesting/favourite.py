@@ -13,10 +13,14 @@ from composer.kernels.shapes import RowIndex
 
 @dataclass(kw_only=True)
 class Favourite(Options):
-    """The share `reserve` of the children is dealt out evenly, and the rest go to each task's favourite option.
+    """Gives most children to the option that gained most in each task the last time, and deals out the rest evenly.
 
     The ensemble of EME-BI (Binh et al., 2022). The favourite is the option that gained most for each evaluation when
     they were last used, or a random one if none gained. At first it is the last option.
+
+    Args:
+        options: the components by name. One that is None is left out.
+        reserve: the share of the children that is dealt out evenly.
     """
 
     papers = ("binh2022emebi",)

@@ -10,7 +10,14 @@ from composer.kernels.shapes import RowIndex
 
 @dataclass(kw_only=True)
 class FirstApart(Checked, Split):
-    """Of the children that this slot gets in a step, each task's first goes to `first`, and the rest to `others`."""
+    """Gives each task's first child of a step to `first`, and the rest to `others`.
+
+    Only the children that reach this slot are counted.
+
+    Args:
+        first: the component for one child of each task.
+        others: the component for all further children.
+    """
 
     first: Component
     others: Component

@@ -9,7 +9,13 @@ from composer.engine import Brood, Component, Outcome, State
 
 @dataclass(kw_only=True)
 class Handover(Checked, Switch):
-    """Uses `early` until the share `at` of the budget is spent, and `late` from the next step on."""
+    """Uses `early` until the share `at` of the budget is spent, and `late` from the next step on.
+
+    Args:
+        early: the component that starts the search.
+        late: the component that ends it.
+        at: the share of the budget at which they change.
+    """
 
     early: Component
     late: Component

@@ -13,9 +13,14 @@ from composer.kernels.shapes import RowIndex
 
 @dataclass(kw_only=True)
 class SurvivalShares(Options):
-    """Options are equally likely for `window` steps, and then as likely as their children were to survive in it.
+    """Shares the children among several options, each as likely as its recent children were to survive.
 
-    The self-adaptive DE of MO-MFEA-SADE (Liang et al., 2022). All tasks of a run are pooled.
+    The self-adaptive DE of MO-MFEA-SADE (Liang et al., 2022). With W the `window`, an option's weight is (survivors +
+    W) / (uses + W) over the last W steps. All tasks of a run are pooled.
+
+    Args:
+        options: the components by name. One that is None is left out.
+        window: the number of steps that count. In the first so many steps all options are equally likely.
     """
 
     papers = ("liang2022sade",)

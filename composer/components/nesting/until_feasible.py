@@ -11,11 +11,13 @@ from composer.kernels.indexing import sum_by, true_indices
 
 @dataclass(kw_only=True)
 class UntilFeasible(Checked, Switch):
-    """Gives the operator `lane` steps of its own for the tasks that have no feasible member, and `usual` all others.
+    """Gives the operator `lane` steps of its own for tasks without a feasible member, and `usual` all other steps.
 
     A task with equalities keeps these steps, since ordinary moves hardly ever land within an equality's tolerance.
 
     Args:
+        usual: the variation of the ordinary steps.
+        lane: the operator that looks for feasible points. No other slot alters its children.
         period: while some task needs the lane, every step of this period is still a usual one.
     """
 

@@ -7,9 +7,10 @@ from composer.kernels.indexing import indices, lookup, sum_by
 
 
 class CoordinateSweep(HasOwnTraits, Population):
-    """Every member changes one gene in each step, and moves to the next after a success or four failures.
+    """Lets every member change one gene in each step, and move on to the next after a success or four failures.
 
-    CT-EMT-MOES (Xu et al.). Member i starts at gene i, so that a step tries all genes somewhere.
+    CT-EMT-MOES (Xu et al., 2022). One pass over all genes of a member is a *sweep*. Member i starts at gene i, so that
+    a step tries all genes somewhere. The other slots then see and return one column, [rows, 1].
     """
 
     papers = ("xu2022ctemtmoes",)

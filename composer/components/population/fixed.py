@@ -12,10 +12,12 @@ from composer.kernels.shapes import GroupGenes
 
 @dataclass(kw_only=True)
 class Fixed(Checked, Population):
-    """Every task keeps `pop_size` members, and gets the share `children` of that number in each step.
+    """Keeps `pop_size` members in every task, and gives all tasks the same number of children.
 
-    The `first` population is uniform, or a Latin hypercube: on every gene, each of `pop_size` equal intervals holds
-    one member.
+    Args:
+        children: the number of a task's children in each step, as a share of its members. It is at least one child.
+        first: how the first population is drawn. In a `latin_hypercube`, each of `pop_size` equal intervals of every
+            gene holds one member.
     """
 
     children: Share = 1.0

@@ -5,9 +5,10 @@ from composer.kernels.sampling import below
 
 
 class Multifactorial(Population):
-    """One population for all tasks: each child's task is drawn uniformly, so a task's number of children varies.
+    """Treats all tasks as one population, in which each child's task is drawn at random.
 
-    MFEA (Gupta, Ong and Feng, 2016).
+    MFEA (Gupta, Ong and Feng, 2016). A run gets as many children as it has members, so a task's number of children
+    varies from step to step.
     """
 
     papers = ("gupta2016mfea",)

@@ -8,9 +8,13 @@ from composer.engine import Brood, Population, State
 
 @dataclass(kw_only=True)
 class Shrinking(Checked, Population):
-    """Subpopulations shrink in step with the budget spent, to the share `final` of `pop_size`.
+    """Shrinks each task's population linearly as the budget is spent.
 
-    SM-MFEA (Binh et al.). Each task gets as many children as it has members.
+    SM-MFEA (Binh et al.). The size is N0 - (N0 - Nmin) times the share of the budget that is spent, where N0 is
+    `pop_size`. Each task gets as many children as it has members.
+
+    Args:
+        final: the last size Nmin as a share of `pop_size`. At least four members stay.
     """
 
     papers = ("binh-smmfea",)

@@ -9,10 +9,13 @@ from composer.kernels.sampling import shuffles
 
 @dataclass(kw_only=True)
 class Shuffled(Checked, Population):
-    """Every member is a parent once in a generation of `steps` steps, in an order that is drawn anew each time.
+    """Makes every member a parent once in a generation of several steps, in a new random order each time.
 
-    It stands in for a steady-state loop over a random order, as in MTEA/D-TSD (Li, Gong and Gu, 2024): the more steps,
-    the sooner a child can breed. A step has at least one child for each task.
+    It stands in for a steady-state loop over a random order, as in MTEA/D-TSD (Li, Gong and Gu, 2024). A step has at
+    least one child for each task.
+
+    Args:
+        steps: the number of steps in a generation. The more there are, the sooner a child can breed.
     """
 
     steps: Count = 5

@@ -34,12 +34,15 @@ class References(NamedTuple):
 
 @dataclass(kw_only=True)
 class AdaptiveReferences(Ranking):
-    """Whole fronts first. The splitting front then loses, again and again, the point that IGD-NS misses least.
+    """Keeps whole fronts, and thins the last one by the indicator IGD-NS, whose reference points follow the front.
 
-    AR-MOEA (Tian, Cheng, Zhang, Cheng and Jin, 2018); `kernels.igd_ns` defines the indicator. Its reference points are
-    those of a simplex lattice that lie near an archive of non-dominated objective vectors, filled up from that archive,
-    so they follow the shape of the front. For the tournaments, the survivors stand in the order of how much IGD-NS
-    would miss them.
+    AR-MOEA (Tian, Cheng, Zhang, Cheng and Jin, 2018); `kernels.igd_ns` defines the indicator. The front that does not
+    fit loses, again and again, the point that IGD-NS misses least. The reference points are those of a simplex lattice
+    that lie near an archive of non-dominated objective vectors, filled up from that archive. For the tournaments, the
+    survivors stand in the order of how much IGD-NS would miss them.
+
+    Args:
+        parents: whether parents win a binary `tournament`, are drawn at random (`uniform`), or take turns (`each`).
     """
 
     papers = ("tian2018armoea",)

@@ -17,11 +17,15 @@ LEAST_COST = 1e-6  # members below it weigh the same in the diversity
 
 @dataclass(kw_only=True)
 class BestChild(Ranking):
-    """A member gives way to its best child, unless that is worse in some objective. Shrinking drops the worst members.
+    """Replaces each member by its best child, unless that is worse in some objective.
 
-    The selection of LSA-MFEA (Thang et al., 2021), and if `tolerant` that of EME-BI's second phase (Binh et al., 2022).
-    There a child that is worse by d still wins with probability max(0, 1 - V / V0) exp(-d / (worst - best)). V is the
-    diversity of the task's members, and V0 its first value. The best member only gives way to one that is no worse.
+    The selection of LSA-MFEA (Thang et al., 2021). A population that shrinks drops its worst members.
+
+    Args:
+        parents: whether the members take turns as parents (`each`), or are drawn at random (`uniform`).
+        tolerant: whether, as in the second phase of EME-BI (Binh et al., 2022), a child that is worse by d still wins
+            with probability max(0, 1 - V / V0) exp(-d / (worst - best)). V is the diversity of the task's members, and
+            V0 its first value. The best member only gives way to a child that is no worse.
     """
 
     papers = ("thang2021lsa",)

@@ -14,9 +14,12 @@ from composer.kernels.shapes import GroupCounts
 
 @dataclass(kw_only=True)
 class BetterHalf(Checked, Selection):
-    """Only the best `share` of the members breed, and the next population is the best of them and the children.
+    """Lets only the better members breed, and keeps the best of them and their children.
 
     The first phase of EME-BI (Binh et al., 2022). The other members stay only where there are too few children.
+
+    Args:
+        share: the share of the members that breed and compete. It is at least two members.
     """
 
     papers = ("binh2022emebi",)

@@ -13,7 +13,12 @@ from composer.kernels.shapes import GroupObjectives, PlaceIndex
 
 @dataclass(kw_only=True)
 class ByTask(Ranking, Nest):
-    """The tasks take the ranking selections in `options` in turn: task 1 the first, task 2 the second, and so on."""
+    """Gives the tasks different selections in turn: task 1 the first of `options`, task 2 the second, and so on.
+
+    Args:
+        parents: whether parents win a binary `tournament`, are drawn at random (`uniform`), or take turns (`each`).
+        options: the selections by name. Each must be one that sorts members and children together, as `nsga2` does.
+    """
 
     options: Annotated[dict[str, InstanceOf[Ranking]], Field(min_length=1)]
 

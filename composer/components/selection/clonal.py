@@ -15,10 +15,14 @@ from composer.kernels.shapes import GroupCounts, GroupObjectives, PlaceIndex, Pl
 
 @dataclass(kw_only=True)
 class Clonal(Checked, Selection):
-    """Only distinct non-dominated members survive, and the least crowded are cloned in proportion to their room.
+    """Keeps only distinct non-dominated members, and clones the least crowded of them as parents.
 
-    NNIA (Gong et al., 2008). `active` is the share of `pop_size` that may breed. A task with one objective would
-    keep a single member, so it keeps its best distinct ones instead and clones them in proportion to their rank.
+    NNIA (Gong et al., 2008). A member's number of clones is in proportion to its crowding distance. A task with one
+    objective would keep a single member, so it keeps its best distinct ones instead and clones them in proportion to
+    their rank.
+
+    Args:
+        active: the size of the active set, whose members may breed, as a share of `pop_size`.
     """
 
     papers = ("gong2008nnia",)

@@ -18,11 +18,14 @@ TINY = 1e-6
 
 @dataclass(kw_only=True)
 class DynamicDecomposition(Ranking):
-    """Whole fronts first. Within a front, each point's own direction serves as a weight vector.
+    """Keeps whole fronts, and fills up with the best point near each direction that is farthest from those taken.
 
     DDEA+NS (He, Zhou, Chen and Zhang, 2019). A front is scaled to [0, 1], and its extreme points come first, in random
-    order. Then the direction farthest from those picked becomes the pivot, and of the points around it the one with
-    the least Tchebycheff value along it is picked. Every front is ordered in this way, for the tournaments.
+    order. Then the direction farthest from those picked becomes the pivot, and of the points around it the one with the
+    least Tchebycheff value along it is picked. Every front is ordered in this way, for the tournaments.
+
+    Args:
+        parents: whether parents win a binary `tournament`, are drawn at random (`uniform`), or take turns (`each`).
     """
 
     papers = ("he2019ddea",)

@@ -16,12 +16,16 @@ from composer.kernels.shapes import GroupObjectives, PlaceIndex
 
 @dataclass(kw_only=True)
 class Elitist(Ranking):
-    """The best of parents and children survive; with several objectives, by front and crowding.
+    """Keeps the best of members and children: by value, or with several objectives by front and crowding distance.
 
-    The children named by `duels` first meet their parent, and only the winner goes on: the child if it dominates.
-    `ties` says who wins when their costs are equal. The share `greedy` of the children have the best member as their
-    parent. With one objective, a child's `gain` is measured in `value` or in `position` among parents and children;
-    only the position stays the same when a constant is added to the objective.
+    Args:
+        parents: whether parents win a binary `tournament`, are drawn at random (`uniform`), or take turns (`each`).
+        duels: which children first meet their parent, so that only the winner goes on: `none`, the `transfers`, or
+            `all`. The child wins if it dominates the parent.
+        ties: who wins a duel between equal costs.
+        greedy: the share of the children whose parent is the best member.
+        gain: whether, with one objective, a child's gain is measured in `value`, or in `position` among members and
+            children. Only the position stays the same when a constant is added to the objective.
     """
 
     parents: Literal["tournament", "uniform", "each"] = "uniform"

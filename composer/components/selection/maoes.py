@@ -11,10 +11,12 @@ from composer.kernels.shapes import Objectives, RowIndex, RowValues
 
 
 class ExtensionDistance(Selection):
-    """A child replaces its own parent if it dominates it, or else is dominated by fewer, or else has more room.
+    """Replaces a member by its child if that dominates it, or else is dominated by fewer, or else has more room.
 
-    The selection of MaOES, as CT-EMT-MOES (Xu et al.) uses it. Of several children that beat one parent, the one with
-    the largest gain takes its place; a population that shrinks drops its worst.
+    The selection of MaOES (Zhang et al., 2020), as CT-EMT-MOES (Xu et al., 2022) uses it. Room is the extension
+    distance MED: the sum of the distances to the other members in objective space, times the square of the smallest. Of
+    several children that beat one parent, the one with the largest gain takes its place. A population that shrinks
+    drops its worst members.
     """
 
     papers = ("xu2022ctemtmoes", "zhang2020maoes")

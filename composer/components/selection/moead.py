@@ -20,18 +20,23 @@ from composer.kernels.shapes import PerObjective, PlaceIndex
 
 @dataclass(kw_only=True)
 class Decomposition(Checked, Selection):
-    """Each place is a Tchebycheff subproblem, and a child takes places on which it beats the holder.
+    """Gives each member a Tchebycheff subproblem, and lets a child replace members whose subproblem it solves better.
 
-    MOEA/D-DE (Li and Zhang, 2009). With probability `locality` (delta) a child mates and competes among its parent's
-    `neighbours` (T, as a share of the population), else in the whole task. It claims up to `replacements` (n_r; null
-    for no limit) random places that it improves, all children at once, and the best claimant takes a place.
+    MOEA/D-DE (Li and Zhang, 2009). A subproblem with the weights w costs max_m w_m (f_m - z_m), where z is the ideal
+    point. All children claim random places that they improve at once, and the best claimant takes a place. The last
+    three arguments give the form of MTEA/D-TSD (Li, Gong and Gu, 2024).
 
-    `inverted` weights spread the solutions evenly by direction. With `aligned`, a child also competes in the
-    neighbourhood that lies in its own direction, wherever its parent is.
-
-    Three switches give the form of MTEA/D-TSD (Li, Gong and Gu, 2024). With `raw`, costs are unscaled distances from
-    the least values seen, whatever a task declares. With `ties_replace`, a child also claims places whose holder it
-    only matches. With `local_transfers`, `locality` holds for transfers too, which otherwise compete in the whole task.
+    Args:
+        neighbours: the size T of a neighbourhood, as a share of the population.
+        locality: the probability delta that a child mates and competes among its parent's neighbours, and not in the
+            whole task.
+        replacements: the most places n_r that a child claims, or None for no limit.
+        inverted: whether the weights are inverted, which spreads the solutions evenly by direction.
+        aligned: whether a child also competes in the neighbourhood that lies in its own direction, wherever its parent
+            is.
+        raw: whether costs are unscaled distances from the least values seen, whatever a task declares.
+        ties_replace: whether a child also claims places whose holder it only matches.
+        local_transfers: whether `locality` holds for transfers too, which otherwise compete in the whole task.
     """
 
     papers = ("li2009moeadde",)

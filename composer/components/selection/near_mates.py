@@ -13,13 +13,18 @@ from composer.kernels.sampling import uniform
 
 @dataclass(kw_only=True)
 class NearMates(Checked, Wrapper, Selection):
-    """Fills the gaps of a front: `inner` chooses the survivors, and children mate where their parents lie on it.
+    """Lets `inner` choose the survivors, and draws a child's mates from near its parent, to fill the gaps of a front.
 
-    With probability `locality`, a child's mates come from its parent's `neighbours` (a share of the population), which
-    are the nearest members by objectives that are scaled to their range. A transfer mates in the whole source.
+    The neighbours are the nearest members by objectives that are scaled to their range. A transfer mates in the whole
+    source.
 
     To fill a gap is worth as much as to advance. So every child that survives has the gain 1, and no place counts as
-    improved, under which `transfer_potential` lets all members breed. `inner` must keep all places filled.
+    improved, under which `transfer_potential` lets all members breed.
+
+    Args:
+        inner: the selection of the survivors. It must keep all places filled.
+        neighbours: the size of a neighbourhood, as a share of the population.
+        locality: the probability that a child's mates are its parent's neighbours.
     """
 
     inner: Selection

@@ -21,16 +21,21 @@ LARGEST_TERM = 2.0
 class Normalised(Checked, Wrapper, Selection):
     """Lets `inner` choose the survivors by objectives that have no unit and no offset.
 
-    Each objective is measured from an origin and divided by a scale. The origin is the least value seen. A declared
-    ideal point replaces it, but lies at most `trust` times the members' range below their least value, so that a loose
-    bound does little harm. The *extent* runs from the origin to the worst member that has no penalty.
+    Each objective is measured from an origin and divided by a scale. The origin is the least value seen, or a declared
+    ideal point. The *extent* runs from the origin to the worst member that has no penalty. The scales shrink together
+    with the extents, but their ratios follow slowly. Otherwise a population that covers a part of the front would take
+    that part for the whole.
 
-    The scales shrink together with the extents, but their ratios follow slowly: a difference in their logarithms fades
-    by the factor exp(-`drift`) over the whole budget. Otherwise a population that covers a part of the front would
-    take that part for the whole. The ratio of two scales is never off that of the extents by more than `band` times.
-
-    Last, `trade_off` times the sum of all objectives is added to each, as in the alpha-domination of Ikeda, Kita and
-    Kobayashi (2001). A point then loses if it buys a tiny lead in one objective with a large loss in another.
+    Args:
+        inner: the selection that gets the normalised objectives.
+        drift: a difference between the logarithms of the scales and of the extents fades by the factor exp(-`drift`)
+            over the whole budget.
+        band: the ratio of two scales is never off that of their extents by more than this factor.
+        trust: a declared ideal point lies at most this many times the members' range below their least value, so that a
+            loose bound does little harm.
+        trade_off: this multiple of the sum of all objectives is added to each, as in the alpha-domination of Ikeda,
+            Kita and Kobayashi (2001). A point then loses if it buys a tiny lead in one objective with a large loss in
+            another.
     """
 
     inner: Selection

@@ -10,7 +10,13 @@ from composer.kernels.shapes import GroupObjectives, PlaceIndex
 
 @dataclass(kw_only=True)
 class RankAndCrowding(Ranking):
-    """Whole fronts first, and then the least crowded. NSGA-II (Deb et al., 2002)."""
+    """Keeps whole non-dominated fronts, and fills up with the least crowded points of the next.
+
+    NSGA-II (Deb et al., 2002).
+
+    Args:
+        parents: whether parents win a binary `tournament`, are drawn at random (`uniform`), or take turns (`each`).
+    """
 
     papers = ("deb2002nsga2",)
 

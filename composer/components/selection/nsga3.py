@@ -15,9 +15,12 @@ from composer.kernels.shapes import GroupObjectives, PlaceIndex
 
 @dataclass(kw_only=True)
 class ReferenceDirections(Ranking):
-    """Whole fronts first, and then points near the reference directions that have the fewest.
+    """Keeps whole fronts, and fills up with points near the reference directions that have the fewest.
 
     NSGA-III (Deb and Jain, 2014). The directions are the largest two-layer lattice that fits the population.
+
+    Args:
+        parents: whether parents win a binary `tournament`, are drawn at random (`uniform`), or take turns (`each`).
     """
 
     papers = ("deb2014nsga3",)

@@ -55,7 +55,11 @@ def relative_gain(before: Tensor, after: Tensor) -> Tensor:
 
 @dataclass(kw_only=True)
 class Ranking(Checked, Selection):
-    """Keeps each group sorted best first. `parents` win a binary tournament, are drawn uniformly, or take turns."""
+    """Sorts each group's members and children together, and keeps the best in that order. A subclass gives `order`.
+
+    Args:
+        parents: whether parents win a binary `tournament`, are drawn at random (`uniform`), or take turns (`each`).
+    """
 
     parents: Literal["tournament", "uniform", "each"] = "tournament"
 

@@ -11,11 +11,15 @@ from composer.kernels.strength import raw_fitness, space_and_thin
 
 @dataclass(kw_only=True)
 class StrengthPareto(Ranking):
-    """The non-dominated survive, filled up by fitness or thinned where they are closest.
+    """Keeps the non-dominated points, filled up by their strength-based fitness or thinned where they are closest.
 
     SPEA2 (Zitzler, Laumanns and Thiele, 2001). A point's fitness, of which less is better, is the summed strength of
     the points that dominate it plus a density below 1. The survivors are sorted by the fitness that they had among
-    parents and children. Unless `scaled`, distances are those of the raw objectives on every task.
+    parents and children.
+
+    Args:
+        parents: whether parents win a binary `tournament`, are drawn at random (`uniform`), or take turns (`each`).
+        scaled: whether distances are taken on objectives divided by `State.scale`, and not on the raw ones.
     """
 
     papers = ("zitzler2001spea2",)

@@ -12,10 +12,13 @@ from composer.kernels.shapes import GroupObjectives, PlaceIndex
 
 @dataclass(kw_only=True)
 class FrontsAndTruncation(Ranking):
-    """Whole fronts first. The splitting front then loses its most crowded point, again and again, as in SPEA2.
+    """Keeps whole fronts, and thins the last one by dropping its most crowded point again and again, as SPEA2 does.
 
     The selection of CMOPSO (Zhang, Zheng, Cheng, Qiu and Jin, 2018). Distances are taken on objectives scaled by the
     range of the first front. The survivors stand in NSGA-II's order.
+
+    Args:
+        parents: whether parents win a binary `tournament`, are drawn at random (`uniform`), or take turns (`each`).
     """
 
     papers = ("zhang2018cmopso",)

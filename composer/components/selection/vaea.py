@@ -16,11 +16,14 @@ from composer.kernels.shapes import GroupObjectives, PlaceIndex, PlaceMask, Plac
 
 @dataclass(kw_only=True)
 class VectorAngles(Ranking):
-    """Whole fronts first, and then the points at the widest angle to those that are kept.
+    """Keeps whole fronts, and fills up with the points at the widest angle to those that are kept.
 
     VaEA (Xiang, Zhou, Li and Chen, 2017). The objectives are scaled to [0, 1], and their sum measures a point's
     convergence. After each addition, the waiting point at the smallest angle to a kept one takes its place, if that
     angle is below pi / (2 (N + 1)) for N survivors and the waiting point has the smaller sum.
+
+    Args:
+        parents: whether parents win a binary `tournament`, are drawn at random (`uniform`), or take turns (`each`).
     """
 
     papers = ("xiang2017vaea",)

@@ -13,9 +13,14 @@ from composer.kernels.shapes import RowMask
 
 @dataclass(kw_only=True)
 class AdaptiveRmp(Checked, HasOwnTraits, Source):
-    """Each member has its own chance of transfer, reset after each of its sweeps from what succeeded in it.
+    """Gives each member its own probability of transfer, and resets it after each pass over its genes by what paid.
 
-    CT-EMT-MOES (Xu et al.). `rate` is the first chance, and the most that success can raise it to.
+    CT-EMT-MOES (Xu et al., 2022). Let srh and sre be the successes of a pass with and without transfer, over the number
+    of genes. After a pass without any transfer, rmp rises by 1 - sre. Otherwise it rises by srh if srh > sre, and else
+    falls by 1 - srh, but not below 0.
+
+    Args:
+        rate: the first rmp, and the most to which successful transfers can raise it.
     """
 
     papers = ("xu2022ctemtmoes",)

@@ -13,10 +13,14 @@ from composer.kernels.shapes import RowIndex
 
 @dataclass(kw_only=True)
 class AnomalyDetection(Checked, Source):
-    """Now and then a task gets extra children: the foreign members that look least odd among its latest children.
+    """Now and then gives a task extra children: the members of other tasks that look least odd among its own.
 
-    MTEA-AD (Wang et al., 2022). Their number follows the share of the last ones that survived. They come from at
-    most `sources` random other tasks.
+    MTEA-AD (Wang et al., 2022). Oddness is the Mahalanobis distance under a Gaussian of the task's latest children. The
+    number of migrants follows the share of the last ones that survived.
+
+    Args:
+        rate: the probability that a task gets migrants in a step.
+        sources: the most other tasks, drawn at random, whose members are considered.
     """
 
     papers = ("wang2022mteaad",)

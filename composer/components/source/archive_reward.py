@@ -13,11 +13,17 @@ from composer.kernels.sampling import below, categorical, chance, uniform
 
 @dataclass(kw_only=True)
 class ArchiveReward(Checked, Source):
-    """Now and then all of a task's children learn from one source, drawn by similarity and past success.
+    """Now and then lets all of a task's children learn from one other task, drawn by similarity and past success.
 
-    MaTEA (Chen et al., 2020). Similarity is the KL divergence of two archives, each of `archive` times `pop_size`
-    entries, which a member joins with probability `entry` in each step. Scores fade by `decay`; a success divides
-    the source's reward by `penalty`, and a failure multiplies it.
+    MaTEA (Chen et al., 2020). A source is as likely as its score, which becomes `decay` score + reward / (1 + ln(1 +
+    KL)). KL is the divergence between Gaussians of the two tasks' archives.
+
+    Args:
+        rate: the probability that a task's step is one of transfers.
+        archive: the size of each task's archive, as a multiple of `pop_size`.
+        entry: the probability that a member joins the archive in a step.
+        decay: the share of the old score that is kept.
+        penalty: a failure multiplies the source's reward by this, and a success divides it.
     """
 
     papers = ("chen2020matea",)

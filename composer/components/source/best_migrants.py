@@ -9,9 +9,12 @@ from composer.kernels.sampling import below
 
 @dataclass(kw_only=True)
 class BestMigrants(Checked, Source):
-    """Each task takes the other tasks' best members, in equal shares. `migrants` is their share of `pop_size`.
+    """Gives each task the best members of the other tasks as donors, in equal shares.
 
     The source of the explicit autoencoder (Feng et al., 2019).
+
+    Args:
+        migrants: their number in each step, as a share of `pop_size`.
     """
 
     papers = ("feng2019autoencoding",)

@@ -16,15 +16,16 @@ LEAST_RATE = 0.01
 
 @dataclass(kw_only=True)
 class BestPartner(Checked, Source):
-    """Each parent meets a random task, and has two children with one of its members at a rate that follows success.
+    """Lets each parent meet a random task, and mate with one of its members at a rate that follows success.
 
-    LSA-MFEA (Thang et al., 2021). A meeting draws its own rate around the mean rate of the two tasks. The task whose
-    successful rates were highest in the last step, and above their mean, is the *best partner*: it is never refused.
+    LSA-MFEA (Thang et al., 2021). A meeting draws its own rate around the mean rate of the two tasks, and a mating
+    gives two children. The task whose successful rates were highest in the last step, and above their mean, is the
+    *best partner*: it is never refused.
 
     Args:
         rate: the first mean rate of every pair of tasks.
-        learning_rate: c. A mean rate rises by c times the Lehmer mean of the successful rates, or without any falls
-            by the share c.
+        learning_rate: c. A mean rate rises by c times the Lehmer mean of the successful rates, or without any falls by
+            the share c.
     """
 
     papers = ("thang2021lsa",)

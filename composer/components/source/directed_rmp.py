@@ -18,12 +18,12 @@ QUANTILES = 32
 
 @dataclass(kw_only=True)
 class DirectedMating(Checked, Source):
-    """Two tasks mate as often as the more eager one wishes, and their children go mostly to that one.
+    """Mates two tasks as often as the more eager one wishes, and gives most of their children to that one.
 
     EME-BI (Binh et al., 2022). m[a, b] is the rate at which task a wishes to learn from b. A random pair of the two
     tasks draws a rate around the larger of m[a, b] and m[b, a]. If it mates, each of its two children goes to a with
-    probability m[a, b] / (m[a, b] + m[b, a]). Otherwise each parent has one child with any member of its own task.
-    Here every row already has its task, so it draws its source with the odds that these pairings give.
+    probability m[a, b] / (m[a, b] + m[b, a]). Otherwise each parent has one child with any member of its own task. Here
+    every row already has its task, so it draws its source with the odds that these pairings give.
 
     Args:
         rate: the first value of m.

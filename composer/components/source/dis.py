@@ -16,9 +16,13 @@ TOLERANCE = {torch.float64: 1e-12, torch.float32: 1e-6}  # a trend below this is
 
 @dataclass(kw_only=True)
 class DimensionalInformation(Checked, Source):
-    """Cross with another task's centroid, on the pairs of genes where it is ahead of the own centroid's drift.
+    """Offers another task's centroid as the donor, on the pairs of genes where it lies ahead of the own task's drift.
 
-    DIS of MOMFIA (Xu and Zhang, 2021), Algorithm 2. The cap `max_rate` is ours; 1 is the paper's letter.
+    DIS of MOMFIA (Xu and Zhang, 2021), Algorithm 2. A centroid is the mean of a task's first front. With V pairs on
+    which some task is ahead, and n_A members that may breed, a child transfers with probability V / (V + n_A).
+
+    Args:
+        max_rate: the cap on that probability. It is ours; 1 gives the paper's rule.
     """
 
     papers = ("xu2021momfia",)

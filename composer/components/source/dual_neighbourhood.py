@@ -13,10 +13,14 @@ from composer.kernels.shapes import RowIndex
 
 @dataclass(kw_only=True)
 class DualNeighbourhood(Checked, Source):
-    """Each place has neighbours in its own task and in another. A transfer mates across both, and serves either.
+    """Gives each member neighbours in its own task and in another, and lets a transfer mate across both.
 
-    MTEA/D-DN (Wang et al., 2023). `neighbours` is the size of each as a share of the population. The outer one
-    shrinks to the places that the child took, and is drawn anew if it took none.
+    MTEA/D-DN (Wang et al., 2023). The child goes to either task with equal probability. The outer neighbourhood shrinks
+    to the places that the child took, and is drawn anew if it took none.
+
+    Args:
+        rate: the probability that a child mates across both neighbourhoods.
+        neighbours: the size of each neighbourhood, as a share of the population.
     """
 
     papers = ("wang2023mteaddn",)

@@ -5,9 +5,10 @@ from composer.kernels.indexing import turn_within
 
 
 class Everyone(Source):
-    """The children are dealt out so that every member makes one, and each learns from a random other task.
+    """Lets every member make one child, which learns from a random other task.
 
-    The distribution generation of EMT-PD (Liang et al., 2021).
+    The distribution generation of EMT-PD (Liang et al., 2021). The planned children are dealt out anew, so that all
+    tasks get equally many.
     """
 
     papers = ("liang2021emtpd",)

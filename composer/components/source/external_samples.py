@@ -21,8 +21,8 @@ class ExternalSamples(Checked, Source):
 
     Args:
         most: tau at the start, and its limit: how many children are added.
-        period: after this many steps, tau rises by 1 if more than half of the added children were in the better half
-            of their generation, or if there were none. Otherwise it falls by 1.
+        period: after this many steps, tau rises by 1 if more than half of the added children were in the better half of
+            their generation, or if there were none. Otherwise it falls by 1.
     """
 
     papers = ("li2024mteskg",)

@@ -11,7 +11,11 @@ from composer.kernels.sampling import chance
 
 @dataclass(kw_only=True)
 class FixedRate(Checked, Source):
-    """Each child learns from a random other task with probability `rate`, a number or an `Inherited` trait."""
+    """Lets each child learn from a random other task with probability `rate`.
+
+    Args:
+        rate: a number, or an `Inherited` value that each child has from its parent.
+    """
 
     rate: Rate | InstanceOf[Inherited] = 0.3
 

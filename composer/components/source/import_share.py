@@ -7,9 +7,11 @@ from composer.kernels.sampling import below, chance, uniform
 
 
 class ImportShare(Source):
-    """A task imports a whole generation, drawn from all tasks, as often as imports have beaten its best.
+    """Lets a task import a whole generation from all tasks, as often as imports have beaten its best.
 
-    EBS (Liaw and Ting, 2017). The draws that fall on the task itself are copies of its own members.
+    EBS (Liaw and Ting, 2017). With I the children that beat the task's best and E the evaluations, of imported (o) and
+    of own children (s), it imports with probability (I_o / E_o) / (I_o / E_o + I_s / E_s). The draws that fall on the
+    task itself are copies of its own members.
     """
 
     papers = ("liaw2017ebs",)

@@ -15,10 +15,15 @@ TINY = {torch.float64: 1e-50, torch.float32: 1e-18}
 
 @dataclass(kw_only=True)
 class DimensionAwareSelection(Checked, Wrapper, Source):
-    """Let `inner` choose the sources, and close the genes on which the two tasks' distributions disagree.
+    """Lets `inner` choose the sources, and keeps a transfer off the genes on which the two tasks disagree.
 
-    DaS (Binh et al.), Algorithm 5. A gene stays open with probability exp(-coefficient KL), and at least 1 / D.
-    The paper's eta = 3 is `coefficient` = 10^-3.
+    The dimension-aware selection DaS (Binh et al.), Algorithms 4 and 5. A gene stays open with probability
+    exp(-`coefficient` KL), and at least 1 / D for D genes. KL is the divergence of the source's Gaussian on that gene
+    from the receiver's. One gene always stays open.
+
+    Args:
+        inner: the source that decides which children learn from which task.
+        coefficient: how fast genes close. The paper's eta = 3 is 10^-3.
     """
 
     papers = ("binh-smmfea",)

@@ -9,7 +9,18 @@ from composer.engine import Brood, Outcome, Source, State
 
 @dataclass(kw_only=True)
 class LearnedPartner(Checked, Bandit, Source):
-    """Every child learns from another task, and each task learns which of them pay. Made for a portfolio."""
+    """Lets every child learn from another task, and learns for each task which of the others pay.
+
+    It is made for a portfolio, which decides how many children transfer. The rule is probability matching, with the
+    other tasks as its options; `Bandit` has the formulas.
+
+    Args:
+        reserve: the probability that is always shared equally.
+        forgetting: the share by which rewards and trials fade in each step.
+        power: an accepted child's reward is its gain to this power, so 0 counts successes.
+        sharpness: the power of the mean rewards. Above 1, what pays poorly is dropped sooner.
+        prior: each option starts as if `prior` times `pop_size` trials had each earned 1.
+    """
 
     def start(self, state: State, random: Generator) -> None:
         self.reset(state, max(state.space.tasks - 1, 1))

@@ -13,10 +13,14 @@ from composer.kernels.sampling import below, chance, normal_like, uniform
 
 @dataclass(kw_only=True)
 class LearnedMating(Checked, Source):
-    """Random pairs as in MFEA, with a mating probability for each pair of tasks fitted to where their members lie.
+    """Mates random pairs across tasks, with a probability that is fitted to how much the two populations overlap.
 
-    MFEA-II (Bali et al., 2020). A pair that does not mate breeds within its task. Each task's Gaussian is fitted to
-    its members and the share `random_points` of uniform ones.
+    MFEA-II (Bali et al., 2020). In each step the rmp of each pair of tasks is the one under which a mixture of their
+    Gaussians makes their members likeliest. A pair that does not mate breeds within its task.
+
+    Args:
+        random_points: how many uniform points join the members when a Gaussian is fitted, as a share of the population.
+        noise: the standard deviation of the normal noise on each fitted rmp.
     """
 
     papers = ("bali2020mfea2",)

@@ -10,12 +10,18 @@ from composer.engine import Brood, Outcome, Source, State
 
 @dataclass(kw_only=True)
 class NearPartner(Checked, Bandit, Source):
-    """Every child learns from a task on its own task's short list, and each task learns which of them pay.
+    """Lets every child learn from one of a few near tasks, and learns for each task which of them pay.
 
-    The list holds the nearest tasks by their `features`. Without features it is drawn at random, and the partner that
-    has paid least makes room for another from time to time. Memory grows with the number of tasks, not its square.
+    Each task's short list holds the nearest tasks by their `features`. Without features it is drawn at random, and the
+    partner that has paid least makes room for another from time to time. Memory grows with the number of tasks, not its
+    square. The rule is probability matching, with the partners as its options; `Bandit` has the formulas.
 
     Args:
+        reserve: the probability that is always shared equally.
+        forgetting: the share by which rewards and trials fade in each step.
+        power: an accepted child's reward is its gain to this power, so 0 counts successes.
+        sharpness: the power of the mean rewards. Above 1, what pays poorly is dropped sooner.
+        prior: each option starts as if `prior` times `pop_size` trials had each earned 1.
         partners: the length of each list.
         period: the number of steps with transfers after which a random list changes one partner.
     """

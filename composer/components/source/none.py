@@ -4,7 +4,7 @@ from composer.engine import Brood, Source, State
 
 
 class NoSource(Source):
-    """Every child stays in its own task: a single-task algorithm."""
+    """Lets no child learn from another task, so that each task is solved alone."""
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
         return brood

@@ -13,10 +13,13 @@ from composer.kernels.shapes import Genes, RowIndex
 
 @dataclass(kw_only=True)
 class PositiveNeighbours(Checked, Source):
-    """Each task takes a few migrants: the neighbours of those that last reached its first front, or random ones.
+    """Gives each task a few migrants: the neighbours of those that last reached its first front, or else random ones.
 
-    EMT/ET (Lin et al., 2021). `migrants` is their share of `pop_size`. They also mate with the task's own members,
-    as often as the best-placed entrants of a binary tournament would.
+    EMT/ET (Lin et al., 2021). The migrants also mate with the task's own members, as often as the best-placed entrants
+    of a binary tournament would.
+
+    Args:
+        migrants: their number in each step, as a share of `pop_size`.
     """
 
     papers = ("lin2021emtet",)

@@ -12,14 +12,18 @@ from composer.kernels.shapes import PlaceIndex, RowIndex
 
 @dataclass(kw_only=True)
 class RankedMigrants(Checked, Source):
-    """In every step a task takes the best member of another, and every `period` generations many more from one task.
+    """Gives each task another's best member in every step, and from time to time many more members of one task.
 
-    The source of MO-MTEA-PAE (Gu et al., 2025). Migrants take the place of random children, and `migrants` is their
-    share of a task's children. The first population counts as generation 1, and each step as one more.
+    The source of MO-MTEA-PAE (Gu et al., 2025). Migrants take the place of random children.
 
     A task's first transfer in the brood is the one from the best member. Each of the others has two mates for the
     transfer to choose from. The i-th has the source's i-th best member, and then a random non-dominated one; if those
     are too few for all migrants, it has the i-th best twice.
+
+    Args:
+        migrants: the number of those further migrants, as a share of a task's children.
+        period: they come in every generation of this period. The first population counts as generation 1, and each step
+            as one more.
     """
 
     papers = ("gu2025pae",)

@@ -9,9 +9,12 @@ from composer.kernels.sampling import below, chance
 
 @dataclass(kw_only=True)
 class RandomMating(Checked, Source):
-    """Each parent meets a partner of any task. Across tasks they mate with probability `rate` (rmp), else it mutates.
+    """Pairs each parent with a member of any task; across tasks they mate with probability `rate`, or only mutate.
 
-    MFEA (Gupta, Ong and Feng, 2016).
+    The assortative mating of MFEA (Gupta, Ong and Feng, 2016).
+
+    Args:
+        rate: the random mating probability, rmp.
     """
 
     papers = ("gupta2016mfea",)

@@ -15,16 +15,23 @@ from composer.kernels.shapes import RowIndex
 
 @dataclass(kw_only=True)
 class SimilarDirections(Checked, Source):
-    """Each place keeps *lenders*: places of any task whose members move in a direction like that of its own.
+    """Lets a child borrow from members of any task that move in a direction like its parent's, as often as that pays.
 
-    The source of MTEA/D-TSD (Li, Gong and Gu, 2024). Once the share `warm_up` of the budget is spent, a child borrows
-    with its parent's rate TR, which starts at `rate`. Its mate is then a random one of the lenders, whose number is the
-    share `lenders` of the population. If the child survives, TR grows by a tenth, up to `max_rate`, and the lender
-    gains a credit. If not, TR moves a tenth of the way to `rate` / 2 and the lender loses one. A lender starts with
-    one credit, and at none is replaced by the most similar of `candidates` random places.
+    The source of MTEA/D-TSD (Li, Gong and Gu, 2024). Each place keeps a list of such places, its *lenders*. A child
+    borrows with its parent's rate TR, and its mate is then a random lender. If the child survives, TR grows by a tenth
+    and the lender gains a credit. If not, TR moves a tenth of the way to `rate` / 2 and the lender loses one. A lender
+    starts with one credit, and is replaced when it has none.
 
     A lender may belong to the child's own task. The transfer then breeds the child all the same, but it is not counted
     as crossing tasks. With transfer disabled, no child borrows.
+
+    Args:
+        rate: the first TR.
+        max_rate: the largest TR.
+        warm_up: the share of the budget in which no child borrows.
+        lenders: the number of each place's lenders, as a share of the population.
+        candidates: a new lender is the most similar of this many random places.
+        directions: what records the members' directions.
     """
 
     papers = ("li2024tsd",)

@@ -11,9 +11,14 @@ from composer.kernels.sampling import categorical
 
 @dataclass(kw_only=True)
 class SelectionMatrix(Checked, Source):
-    """Each task learns how often to mate with each task, itself included, and how often to mutate instead.
+    """Learns for each task how often to mate with each task, itself included, and how often to mutate instead.
 
-    SM-MFEA (Binh et al.). `reserve` (mu) is the probability that is always shared equally.
+    The similar mating probability smp of SM-MFEA (Binh et al.), Algorithms 2 and 3. An action's reward is the mean
+    squared gain of its children, and its probability moves towards its share of the rewards.
+
+    Args:
+        learning_rate: how far the probabilities move in one step.
+        reserve: the probability mu that is always shared equally among the actions.
     """
 
     papers = ("binh-smmfea",)

@@ -10,10 +10,11 @@ GOOD, NEUTRAL, BAD = range(3)
 
 
 class Symbiosis(Source):
-    """Each task takes the latest children of the task whose migrants have most often done well in it.
+    """Gives each task the latest children of the task whose migrants have most often done well in it.
 
     SBGA (Liaw and Ting, 2019). A migrant is good in a task's best quarter and bad below its better half. Of the cases
-    in which it does no worse in the receiver than in the source, a pair's rate is the share that are good there.
+    in which it does no worse in the receiver than in the source, a pair's rate is the share that are good there. That
+    rate is both the probability of a migration and the share of the children that it replaces.
     """
 
     papers = ("liaw2019sbo",)

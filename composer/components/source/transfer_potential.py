@@ -13,11 +13,17 @@ from composer.kernels.shapes import RowIndex
 
 @dataclass(kw_only=True)
 class TransferPotential(Checked, Wrapper, HasOwnTraits, Source):
-    """Only the members whose places keep improving breed, and some of their children go to another task.
+    """Lets only the members of highest transfer potential breed, and sends some of their children to another task.
 
-    MMTEA-DTS (Lin et al.). One in `one_in` (a) breeds, ranked over all tasks, and `rate` is Tp. A task can starve
-    under this rule, so its best share `floor` breeds in any case. With an `inner` source, that decides about
-    the breeders' transfers instead.
+    The decomposition-based transfer selection of MMTEA-DTS (Lin et al.), Algorithms 2 and 4. A member's potential is 1
+    after a step in which its place improved by more than the median improvement, and otherwise falls by the shortfall.
+    After a step without any improvement all members breed.
+
+    Args:
+        one_in: a. One in so many members breeds, ranked over all tasks of a run.
+        rate: the probability Tp that a child goes to another task.
+        floor: the share of each task's members that breed in any case, since a slow task could otherwise starve.
+        inner: a source that decides about the breeders' transfers in place of `rate`, or None.
     """
 
     papers = ("lin-mmteadts",)

@@ -10,10 +10,11 @@ RIDGE = 1e-5
 
 
 class Autoencoder(Operator):
-    """Map the donor by the least-squares map between the two tasks' first populations, each sorted best first.
+    """Maps the donor by the linear map that best takes the source's first population to the receiver's.
 
-    The explicit autoencoder (Feng et al., 2019): W = P Q' (Q Q' + ridge)^-1, without its bias. It is kept as one
-    encoder and one decoder for each task, not one matrix for each pair.
+    The explicit autoencoder (Feng et al., 2019): W = P Q' (Q Q' + ridge)^-1, without its bias. The columns of P and Q
+    are the receiver's and the source's first members, each sorted best first. It is kept as one encoder and one decoder
+    for each task, not one matrix for each pair.
     """
 
     papers = ("feng2019autoencoding",)

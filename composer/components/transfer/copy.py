@@ -10,7 +10,12 @@ from composer.kernels.shapes import Genes
 
 @dataclass(kw_only=True)
 class Copy(Checked, Operator):
-    """The donor migrates as it is. With probability `scaled` it is multiplied by one number from 0 to 2 (EMT/ET)."""
+    """Copies the donor into the receiving task.
+
+    Args:
+        scaled: the probability that the copy is multiplied by one uniform number from 0 to 2, as in EMT/ET (Lin et al.,
+            2021).
+    """
 
     scaled: Rate = 0.0
 

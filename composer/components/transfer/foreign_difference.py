@@ -14,14 +14,19 @@ from composer.kernels.shapes import Genes, PerGene
 
 @dataclass(kw_only=True)
 class ForeignDifference(Checked, Operator):
-    """DE within the own task, a + F (b - c), in which the head b of the difference is a mate from the source.
+    """Breeds by differential evolution within the own task, with one point of the difference from the source.
 
-    The transfer of MTDE-MKTA (Li and Gong, 2025). `weight` is F and `crossover` is CR. a is drawn by rank unless
-    `ranked` is false, and c uniformly.
+    The transfer of MTDE-MKTA (Li and Gong, 2025): a + F (b - c), crossed with the parent. a and c are members of the
+    own task, and b stands for a mate from the source. Each of the first three arguments is a number, a pair [low, high]
+    within which it is drawn for each child, or an `Inherited` value.
 
-    Where `kind` (KP) is above 1/2, b is the mate as it is. Elsewhere it is the point that lies in the own population as
-    the mate lies in the source's, measured gene by gene in deviations from the mean. In each step the means and
-    deviations keep the share `memory` of their old values.
+    Args:
+        weight: F.
+        crossover: the probability CR that a gene is taken from the new point.
+        kind: KP. Above 1/2, b is the mate as it is. Otherwise b lies in the own population as the mate lies in the
+            source's, measured gene by gene in deviations from the mean.
+        memory: the share of their old values that those means and deviations keep in each step.
+        ranked: whether a is drawn by rank, and not uniformly.
     """
 
     papers = ("li2025mkta",)

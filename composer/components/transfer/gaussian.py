@@ -12,9 +12,12 @@ from composer.kernels.shapes import Genes
 
 @dataclass(kw_only=True)
 class GaussianTransfer(Checked, Operator):
-    """Move each parent towards the point on which its task and the source agree.
+    """Moves each parent towards the point on which Gaussian models of its task and of the source agree.
 
-    EMT-PD (Liang et al., 2021), equations 6 to 12. `noise` is F.
+    EMT-PD (Liang et al., 2021), equations 6 to 12. That point is the peak of the product of the two Gaussians.
+
+    Args:
+        noise: F, the scale of the normal noise that is added after the move.
     """
 
     papers = ("liang2021emtpd",)

@@ -15,9 +15,14 @@ FAR = 1e6  # in widths of the cube; a donor beyond this ends on the wall either 
 
 @dataclass(kw_only=True)
 class HorizontalCulturalTransmission(Checked, Operator):
-    """Take any variable of the donor, rescale it by the ratio of the two tasks' means, and cross on its side.
+    """Takes a random variable of the donor, rescales it by the ratio of the two tasks' means, and crosses near it.
 
-    HCT of CT-EMT-MOES (Xu et al.), equation 3. It computes in the tasks' own units.
+    HCT of CT-EMT-MOES (Xu et al., 2022), equation 3: y = r_j m_d / m'_j for the donor r, the own mean m and the
+    source's mean m'. The child's variable d is an SBX child of y and the parent's, on the side of y. It computes in the
+    tasks' own units.
+
+    Args:
+        index: the distribution index of SBX.
     """
 
     papers = ("xu2022ctemtmoes",)

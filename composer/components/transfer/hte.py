@@ -12,9 +12,16 @@ from composer.kernels.shapes import Genes
 
 @dataclass(kw_only=True)
 class HybridTransfer(Checked, Operator):
-    """Either a DE child bred wholly in the source task, or SBX of a source member and the parent.
+    """Breeds either by differential evolution wholly in the source task, or by SBX of a source member and the parent.
 
-    HTE of MMTEA-DTS (Lin et al.). `sbx_share` is the chance of the second kind.
+    The hybrid transfer evolution HTE of MMTEA-DTS (Lin et al.), Algorithm 3.
+
+    Args:
+        sbx_share: the probability that a child is bred by SBX.
+        weight: F of differential evolution.
+        crossover: its crossover rate CR.
+        index: the distribution index of SBX.
+        sbx_probability: the probability that SBX crosses a pair at all.
     """
 
     papers = ("lin-mmteadts",)

@@ -17,11 +17,13 @@ class KernelMap(Checked, Operator):
     """Maps a mate by the kernel regression that takes the source's i-th best member to the receiver's i-th best.
 
     The kernelised autoencoder of MO-MTEA-PAE (Gu et al., 2025). The rows of S and T are the two populations, each on
-    its task's own genes. A point y goes to k(y, S) pinv(K K + 1e-5 I) K T, with k(u, v) = (u . v + 0.1)^5 and
-    K = k(S, S). Genes that the receiver lacks are uniform.
+    its task's own genes. A point y goes to k(y, S) pinv(K K + 1e-5 I) K T, with k(u, v) = (u . v + 0.1)^5 and K = k(S,
+    S). Genes that the receiver lacks are uniform.
 
-    S and T are the present populations, or snapshots taken at the start of each of `segments` equal parts of the
-    budget. `mate` says which of the child's mates is mapped, counting from 1.
+    Args:
+        segments: S and T are snapshots from the start of each of so many equal parts of the budget. With None they are
+            the present populations.
+        mate: which of the child's mates is mapped, counting from 1.
     """
 
     papers = ("gu2025pae",)

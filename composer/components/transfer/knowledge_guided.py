@@ -17,13 +17,13 @@ GENES_PER_STEP = 10
 
 @dataclass(kw_only=True)
 class KnowledgeGuided(Checked, Operator):
-    """Draws a child from where the source task searches, or in the direction that its shape suggests.
+    """Draws a child from where the source task searches, or in the direction that the source's shape suggests.
 
     The transfer of MTES-KG (Li, Gong and Li, 2024). Let m be a task's mean, and B S^2 B^T its covariance. They are
     those of the evolution strategy if the variation is one, and otherwise those of the population.
 
-    - A *domain* sample is drawn from the source's distribution, and pulled in to the receiver's own typical distance.
-    - A *shape* sample is m_t + B_t S_t B_k^T S_k^-1 (donor - m_k), for the receiver t and the source k.
+    A *domain* sample is drawn from the source's distribution, and pulled in to the receiver's own typical distance. A
+    *shape* sample is m_t + B_t S_t B_k^T S_k^-1 (donor - m_k), for the receiver t and the source k.
 
     Args:
         domain: the share of domain samples.

@@ -13,10 +13,14 @@ from composer.kernels.shapes import Genes
 
 @dataclass(kw_only=True)
 class SearchDirection(Checked, Operator):
-    """The parent takes a step of its own length in the direction in which its mate has been moving.
+    """Moves the parent by a step of its own length, in the direction in which its mate has been moving.
 
     The transfer of MTEA/D-TSD (Li, Gong and Gu, 2024): x + `reach` U |v_parent| v_mate / |v_mate|, with one uniform U
     for all genes. Where either has not moved yet, there is no step.
+
+    Args:
+        reach: the longest step, as a multiple of the length of the parent's own direction.
+        directions: what records the members' directions v.
     """
 
     papers = ("li2024tsd",)

@@ -14,11 +14,15 @@ from composer.kernels.shapes import Genes
 
 @dataclass(kw_only=True)
 class SubspaceAlignment(Checked, Wrapper, Operator):
-    """Project the foreign mates on the source's principal axes and then on the receiver's, and breed by `inner`.
+    """Projects the foreign mates on the source's principal axes and then on the receiver's, and breeds by `inner`.
 
-    MO-MFEA-SADE (Liang et al., 2022). `axes` is the share of the axes that is kept. If `centred`, what is projected is
-    a mate's offset from its task's mean. Otherwise it is the mate itself, and the projected population is then scaled
-    to the unit cube by its one least and one largest value.
+    MO-MFEA-SADE (Liang et al., 2022).
+
+    Args:
+        inner: the operator that breeds from the projected mates.
+        axes: the share of the principal axes that is kept.
+        centred: whether a mate's offset from its task's mean is projected. Otherwise the mate itself is, and the
+            projected population is then scaled to the unit cube by its one least and one largest value.
     """
 
     papers = ("liang2022sade",)

@@ -15,9 +15,14 @@ KINDS = ("two_point", "uniform", "arithmetic", "geometric", "blend", "sbx")
 
 @dataclass(kw_only=True)
 class TaggedCrossover(Checked, HasOwnTraits, Operator):
-    """Every member carries one of six crossovers, and the one that last gained most spreads.
+    """Lets every member carry one of six crossovers, and spreads the one that last gained most.
 
-    MFEA-AKT (Zhou et al., 2021). After a step without a gain, the best is the most frequent of the last `memory`.
+    MFEA-AKT (Zhou et al., 2021). The six are two-point, uniform, arithmetic, geometric, blend crossover and SBX. A
+    child is bred by that of its parent or of its mate.
+
+    Args:
+        index: the distribution index of SBX.
+        memory: after a step without a gain, the best crossover is the most frequent best of this many steps.
     """
 
     papers = ("zhou2021akt",)

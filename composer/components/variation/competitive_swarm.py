@@ -13,12 +13,12 @@ from composer.kernels.shapes import Genes, RowIndex
 
 @dataclass(kw_only=True)
 class CompetitiveSwarm(Checked, HasTraits, Operator):
-    """Each particle draws two of the best members, and follows the one at the smaller angle to it in objective space.
+    """Moves each parent, as a particle, towards the one of two good members that is nearer in objective space.
 
-    CMOPSO (Zhang, Zheng, Cheng, Qiu and Jin, 2018). With w that leader, and r1 and r2 uniform for each gene, the child
-    is x + v', where v' = r1 v + r2 (w - x). It keeps v' as its trait `velocity`, which is 0 in the first population.
-    Where there is no angle, with one objective or an infeasible point, the better of the two leads. In a transfer the
-    leaders come from the source task.
+    CMOPSO (Zhang, Zheng, Cheng, Qiu and Jin, 2018). The leader w is the one at the smaller angle to the parent x. With
+    r1 and r2 uniform for each gene, the child is x + v', where v' = r1 v + r2 (w - x). It keeps v' as its trait
+    `velocity`, which is 0 in the first population. Where there is no angle, with one objective or an infeasible point,
+    the better of the two leads. In a transfer the leaders come from the source task.
 
     Args:
         elites: how many members, by front and crowding distance, may lead.

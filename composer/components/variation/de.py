@@ -27,10 +27,19 @@ RULES = {
 
 @dataclass(kw_only=True)
 class DifferentialEvolution(Checked, Operator):
-    """DE (Storn and Price, 1997): a point made by `rule`, crossed with the parent gene by gene.
+    """Breeds by differential evolution: it makes a point by `rule`, and crosses that with the parent gene by gene.
 
-    `weight` is F and `crossover` is CR; each is a number, a pair [low, high] within which it is drawn uniformly for
-    each child, or an `Inherited` trait.
+    Storn and Price (1997). Below, x is the parent, a, b and c are its mates, and e is a random non-dominated member of
+    its task. `weight` and `crossover` are each a number, a pair [low, high] within which it is drawn uniformly for each
+    child, or an `Inherited` value.
+
+    Args:
+        rule: `current` is x + F (a - b), `to_mate` x + F (a - x), `mate` a, `random` a + F (b - c), `elite` e + F (a -
+            b), `to_elite` x + F (e - x + a - b), and `halfway` (x + a) / 2 + F (b - c). `among_mates` is `random`,
+            crossed with a in place of x.
+        weight: F.
+        crossover: the probability CR that a gene is taken from the new point. One gene always is.
+        outside: whether a gene that leaves the unit cube is clipped or drawn anew.
     """
 
     papers = ("storn1997de",)

@@ -10,9 +10,12 @@ from composer.kernels.shapes import Genes
 
 @dataclass(kw_only=True)
 class EliteGuided(Checked, Operator):
-    """SBX with a random non-dominated member, keeping the child on the elite's side.
+    """Crosses the parent with a random non-dominated member by SBX, and keeps the child on that member's side.
 
-    EGV of CT-EMT-MOES (Xu et al.).
+    The elite-guided variation EGV of CT-EMT-MOES (Xu et al., 2022).
+
+    Args:
+        index: the distribution index of SBX.
     """
 
     papers = ("xu2022ctemtmoes",)

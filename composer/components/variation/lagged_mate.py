@@ -13,10 +13,15 @@ from composer.kernels.shapes import Genes
 
 @dataclass(kw_only=True)
 class LaggedMate(Checked, Wrapper, Operator):
-    """Breeds by `inner`, but with probability `rate` reads the last mate's place as the generation found it.
+    """Breeds by `inner`, but sometimes takes the last mate as it was when the generation began.
 
     The variation of MTEA/D-TSD (Li, Gong and Gu, 2024), where that mate is the one that DE subtracts, so the difference
-    points the way that the population has just moved. A generation is `steps` steps.
+    points the way that the population has just moved.
+
+    Args:
+        inner: the operator that breeds.
+        rate: the probability that a child gets the earlier holder of its last mate's place.
+        steps: the number of steps in a generation.
     """
 
     papers = ("li2024tsd",)

@@ -5,7 +5,7 @@ from composer.kernels.shapes import Genes
 
 
 class NoVariation(Operator):
-    """A copy of the parent, which only the mutation changes."""
+    """Copies the parent, so that only the mutation changes it."""
 
     mates = 0
 

@@ -12,9 +12,13 @@ from composer.kernels.shapes import Genes
 
 @dataclass(kw_only=True)
 class OneGene(Checked, Operator):
-    """Change one gene: the parent's or a mate's value, plus normal noise of a log-uniform scale up to half the cube.
+    """Changes one gene: it takes the parent's or a mate's value with noise of a random scale, or draws it anew.
 
-    With probability `redraw` the gene is drawn anew instead, which reaches a distant basin.
+    The noise is normal, and its scale is log-uniform from `finest` to half the cube.
+
+    Args:
+        finest: the smallest scale of the noise, in the unit cube.
+        redraw: the probability that the gene is drawn anew, which can reach a distant basin.
     """
 
     finest: Share = 5e-5

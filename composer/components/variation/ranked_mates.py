@@ -15,8 +15,13 @@ from composer.kernels.shapes import Genes
 class RankedMates(Checked, Wrapper, Operator):
     """Breeds by `inner`, with mates that are the likelier the better they rank, in place of the selection's.
 
-    The mating of rank-DE, as MTDE-MKTA (Li and Gong, 2025) has it. The first `ranked` mates are drawn with a
-    probability proportional to N - rank, and any others uniformly. They differ from one another and from the parent.
+    The mating of rank-DE, as MTDE-MKTA (Li and Gong, 2025) has it. The mates differ from one another and from the
+    parent.
+
+    Args:
+        inner: the operator that breeds.
+        ranked: how many of the first mates are drawn with a probability proportional to N - rank, among N members. Any
+            others are drawn uniformly.
     """
 
     papers = ("li2025mkta",)

@@ -28,16 +28,22 @@ RENEWAL_PERIOD = 10
 
 @dataclass(kw_only=True)
 class RelatedStrategies(EvolutionStrategy):
-    """A CMA-ES for each task, where tasks that prove to be related learn their shape together and share good points.
+    """Runs a CMA-ES for each task, and lets tasks that prove related learn their shape together and share good points.
 
     Each task has a short list of partners: all other tasks if they are few, and else the nearest by their `features`.
-    The other arguments are those of `EvolutionStrategy`.
+    The strategy is that of `EvolutionStrategy`, and the rules of sharing are ours.
 
     Args:
-        partners: the length of that list.
+        step: sigma at the start of each attempt, as a share of the cube's side.
+        active: whether the worse half of a generation shrinks the covariance in its directions.
+        restarts: whether an attempt that has stalled is followed by a new one. One that has collapsed always is.
+        growth: by how much each restart multiplies the size of a generation.
+        lagrangian: whether constraints are handled by an augmented Lagrangian, or by ranking feasible points first.
+        separable_above: with more genes than this only the variances are learned.
+        partners: the length of each task's list.
         ties: whether tasks whose covariance updates predict each other's add them up.
-        probes: whether, in the steps of a lane, a task also tries its partners' best points. If one of them is its
-            best point so far, its mean jumps there.
+        probes: whether, in the steps of a lane, a task also tries its partners' best points. If one of them is its best
+            point so far, its mean jumps there.
     """
 
     partners: Count = 10

@@ -11,12 +11,19 @@ from composer.kernels.shapes import Genes
 
 @dataclass(kw_only=True)
 class SimulatedBinaryCrossover(Checked, Operator):
-    """SBX (Deb and Agrawal, 1995) of the parent and one mate.
+    """Crosses the parent with one mate by simulated binary crossover (SBX), whose children lie near either of them.
 
-    A child is crossed with `probability`, and then each of its genes with `gene_rate`. It takes the other genes
-    from its `side`, and lies near that side on the crossed ones too, unless `exchange` lets each go either way.
-    The side is `either` parent for a whole child, or `mixed` gene by gene. A `bounded` spread ends at the
-    walls; an unbounded one is clipped there.
+    Deb and Agrawal (1995). A crossed gene is (p + r) / 2 +- beta (p - r) / 2 for the parent's value p and the mate's r,
+    where the spread beta is drawn around 1.
+
+    Args:
+        index: the distribution index eta_c. The larger it is, the nearer beta is to 1.
+        probability: the probability that a child is crossed at all, and is no copy of its parent.
+        gene_rate: the probability that a gene of such a child is crossed.
+        exchange: whether each crossed gene may land near either of the two, and not only near the child's side.
+        side: where the other genes come from: the `parent`, the `mate`, `either` of them for a whole child, or `mixed`
+            gene by gene.
+        bounded: whether the spread ends at the walls of the cube. Otherwise the child is clipped there.
     """
 
     papers = ("deb1995sbx",)

@@ -11,9 +11,12 @@ from composer.kernels.shapes import Genes
 
 @dataclass(kw_only=True)
 class SparseNoise(Checked, Operator):
-    """Adds normal noise of this `deviation` to one gene of the parent, on average.
+    """Adds small normal noise to one gene of the parent, on average.
 
     The Gaussian mutation of EME-BI (Binh et al., 2022). A gene that would leave the cube goes halfway to the wall.
+
+    Args:
+        deviation: the standard deviation of the noise, in the unit cube.
     """
 
     papers = ("binh2022emebi",)

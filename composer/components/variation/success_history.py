@@ -17,7 +17,7 @@ from composer.kernels.shapes import Genes, RowIndex, RowValues
 
 @dataclass(kw_only=True)
 class SuccessHistory(Checked, Operator):
-    """DE towards one of the best members, with F and CR drawn around the values that have lately paid.
+    """Breeds by differential evolution towards one of the best members, with F and CR learned from recent successes.
 
     The operator of L-SHADE (Tanabe and Fukunaga, 2014): v = x + F (p - x) + F (a - b), crossed with the parent x. p is
     one of the best members, a is a mate, and b is a second mate or a former parent that was beaten by its child.
@@ -25,7 +25,8 @@ class SuccessHistory(Checked, Operator):
     Args:
         rule: `to_best` is the formula above, and `best` is v = p + F (a - b).
         memory: H, the number of remembered pairs of F and CR. With 0 they are always drawn around 0.5.
-        best, fewest_best: the share of the members from which p is drawn, and the least number of them.
+        best: the share of the members from which p is drawn.
+        fewest_best: the least number of those members.
         archive: how many beaten parents are kept, as a multiple of the population's size.
         freeze: whether a remembered CR stays 0 for good once only children with CR = 0 have succeeded.
     """

@@ -12,10 +12,14 @@ from composer.kernels.shapes import Genes, RowIndex
 
 @dataclass(kw_only=True)
 class TournamentSbx(Checked, Operator):
-    """A whole genetic algorithm's child: SBX of two tournament winners, and then polynomial mutation.
+    """Breeds as a genetic algorithm does, by SBX of two tournament winners and then polynomial mutation.
 
     The second operator of MO-MTEA-PAE (Gu et al., 2025). It picks both parents and mutates by itself, so that it can
-    stand beside operators that do neither. `index` is that of SBX; one gene mutates on average.
+    stand beside operators that do neither. One gene mutates on average.
+
+    Args:
+        index: the distribution index of SBX.
+        mutation_index: the distribution index of the mutation.
     """
 
     papers = ("gu2025pae",)
