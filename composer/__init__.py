@@ -1,7 +1,10 @@
 """Evolutionary multitask optimization from six interchangeable components."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from composer.importing import collector_paused
 
 if TYPE_CHECKING:
     from composer.api.minimize import minimize
@@ -62,7 +65,10 @@ _HOMES = dict.fromkeys(__all__, "engine") | {
 def _load(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'composer' has no attribute {name!r}")
-    return getattr(import_module(f"composer.{_HOMES[name]}"), name)
+    if (home := f"composer.{_HOMES[name]}") not in sys.modules:
+        with collector_paused():
+            import_module(home)
+    return getattr(import_module(home), name)
 
 
 def __dir__() -> list[str]:

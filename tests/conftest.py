@@ -4,3 +4,4 @@ os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ["COMPOSER_OFFLINE"] = "1"
+os.environ["COMPOSER_QUIET_COMPILING"] = "1"  # Which test is the first to need a kernel is a matter of chance.

@@ -1,7 +1,12 @@
 """Imports point one way."""
 
 import ast
+import gc
 from pathlib import Path
+
+import pytest
+
+from composer.importing import collector_paused
 
 PACKAGE = Path(__file__).parents[1] / "composer"
 
@@ -22,3 +27,24 @@ def test_the_report_imports_results_and_nothing_that_makes_results_imports_the_r
     assert "results" in imported_by("report")
     for folder in ("results", "jobs", "api"):
         assert "report" not in imported_by(folder), folder
+
+
+def test_a_paused_collector_is_left_as_the_caller_had_it():
+    frozen = gc.get_freeze_count()
+    with pytest.raises(ImportError), collector_paused():
+        assert not gc.isenabled()
+        raise ImportError
+    assert gc.isenabled() and gc.get_freeze_count() <= frozen
+    gc.freeze()
+    gc.disable()
+    try:
+        with collector_paused():
+            pass
+        assert not gc.isenabled()
+        gc.enable()
+        with collector_paused():
+            pass
+        assert gc.get_freeze_count()
+    finally:
+        gc.unfreeze()
+        gc.enable()

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from composer.citations.reference import Reference, read_references
 from composer.config.components import locate, targets
+from composer.config.composed import Composed
 from composer.config.folders import SLOTS
 from composer.config.header import read_header
-from composer.config.loader import Composed
 
 if TYPE_CHECKING:
     from composer.results.manifest import Manifest

@@ -20,7 +20,8 @@ from composer.cli.help import help_text
 from composer.cli.job import single_job
 from composer.cli.sweep import run_sweep
 from composer.config.folders import user_folders
-from composer.config.loader import plain_errors, quoted, search_path
+from composer.config.loader import quoted
+from composer.config.with_hydra import plain_errors, search_path
 from composer.jobs.errors import Terminated, explain, say, sigterm_interrupts, warn
 
 # The values of these keys are paths and addresses, which may hold what Hydra's grammar refuses: accents, for one.

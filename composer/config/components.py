@@ -6,16 +6,16 @@ import inspect
 import pkgutil
 import sys
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hydra.utils import instantiate
-
 from composer.config import values
-from composer.config.loader import compose, plain_errors
+from composer.config.loader import compose
 from composer.config.messages import suggest
 from composer.config.settings import SLOTS, read_settings
 from composer.config.typed import literal
+from composer.importing import collector_paused
 from composer.signatures import signature
 from composer.upgrade import upgrade
 
@@ -24,6 +24,9 @@ if TYPE_CHECKING:
 
 _CHECKS: dict[str, Any] = {"int": values.whole, "float": values.number, "bool": values.flag}
 _HYDRA_ONLY = {"_args_", "_partial_", "_recursive_", "_convert_"}
+# A user's class may be defined anew between two calls, but ours are not.
+_shipped_class = cache(collector_paused()(pkgutil.resolve_name))
+_shipped_signature = cache(signature)
 
 
 def compose_algorithm(algo: str, overrides: Sequence[str] = ()) -> "Algorithm":
@@ -67,7 +70,7 @@ def locate(key: str, target: Any) -> Any:
     """Import what a `_target_` names, also if that class has moved since."""
     name = upgrade({"_target_": values.text(f"{key}._target_", target)})["_target_"]
     try:
-        return pkgutil.resolve_name(name)
+        return _shipped_class(name) if name.startswith("composer.") else pkgutil.resolve_name(name)
     except (ImportError, AttributeError) as error:
         raise ValueError(
             f"{key}: cannot import {name} ({error}); its module must lie in the config folder or the working directory"
@@ -81,6 +84,10 @@ def _build(key: str, node: Any) -> Any:
     if not isinstance(node, dict):
         return node
     if _HYDRA_ONLY & node.keys():
+        from hydra.utils import instantiate
+
+        from composer.config.with_hydra import plain_errors
+
         with plain_errors():
             return instantiate(upgrade(node), _convert_="all")
     arguments = {name: _build(f"{key}.{name}", value) for name, value in node.items() if name != "_target_"}
@@ -89,7 +96,8 @@ def _build(key: str, node: Any) -> Any:
     make = locate(key, node["_target_"])
     if not callable(make):
         raise ValueError(f"{key}: {node['_target_']} is not a class")
-    arguments = _checked(key, signature(make).parameters, arguments)
+    is_ours = getattr(make, "__module__", "").startswith("composer.")
+    arguments = _checked(key, (_shipped_signature if is_ours else signature)(make).parameters, arguments)
     try:
         return make(**arguments)
     except (ValueError, TypeError) as error:

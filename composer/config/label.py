@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from composer.config.loader import Composed, compose
+from composer.config.composed import Composed
+from composer.config.loader import compose
 from composer.config.settings import SLOTS, Settings
 
 OWN_MARK = "[own]"

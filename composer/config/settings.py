@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from composer.config import values
+from composer.config.composed import Composed
 from composer.config.folders import SLOTS, is_shipped_suite
-from composer.config.loader import Composed
 
 SMALLEST_POPULATION = 4
 

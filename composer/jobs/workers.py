@@ -25,6 +25,7 @@ from composer.jobs.interrupts import STOP_REQUEST
 from composer.jobs.plan import Job
 from composer.jobs.progress import Unit
 from composer.jobs.store import Store
+from composer.kernels.notice import leave_notice_to_others
 from composer.problems import load_suite
 
 Outputs = Callable[[Report], Blocks]
@@ -63,9 +64,9 @@ def start_workers(
     batches = [units[first::count] for first in range(count)] if job.deadline < math.inf else [[unit] for unit in units]
     workers: dict[Connection, Any] = {}
     try:
-        for _ in range(count):
+        for number in range(count):
             ours, theirs = context.Pipe(duplex=False)
-            arguments = parcel, batches, store, evaluator.skip, taken, theirs, os.getpid()
+            arguments = parcel, batches, store, evaluator.skip, taken, theirs, os.getpid(), number == 0
             process = context.Process(target=_work, args=arguments)
             with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # about forking beside threads
                 process.start()
@@ -218,9 +219,12 @@ def _work(
     taken: Any,
     parent: Connection,
     parent_id: int,
+    is_first: bool,
 ) -> None:
     processes.leave_signals_to_parent()
     processes.die_with(parent_id)
+    if not is_first:
+        leave_notice_to_others()
     try:
         _on_stop_request(signal.default_int_handler)
         evaluator, noise = Evaluator([work.problem for work in job.works], skip=skip), None

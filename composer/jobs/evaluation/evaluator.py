@@ -13,7 +13,6 @@ from torch import Tensor
 
 from composer.jobs import machine
 from composer.jobs.errors import Failure, WorkerDied, one_line
-from composer.jobs.evaluation.executors import check_scheduler, open_executor
 from composer.jobs.evaluation.parcel import Errand, Parcel, deliver, evaluate_points
 from composer.jobs.evaluation.pieces import Piece, bundle, cut, join, may_be_skipped
 from composer.jobs.plan import Job
@@ -65,6 +64,8 @@ class Evaluator:
         self._pending: dict[Future[Any], tuple[Step, range]] = {}
         self._ended: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         if executor is not None:
+            from composer.jobs.evaluation.executors import check_scheduler  # which takes a while to import
+
             check_scheduler(executor)
             release_openmp_threads()  # a pool of processes forks them at its first task
             with _executors_errors():
@@ -148,6 +149,8 @@ def open_evaluator(job: Job) -> Iterator[Evaluator]:
     with ExitStack() as stack:
         executor, named = job.executor, job.settings.executor
         if executor is None and named.name != "none":
+            from composer.jobs.evaluation.executors import open_executor
+
             size = job.executor_size or machine.cores()
             executor = stack.enter_context(open_executor(named.name, size, named.address))
         evaluator = Evaluator([work.problem for work in job.works], executor, skip=job.settings.on_error == "skip")
