@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from composer.importing import collector_paused
 
 if TYPE_CHECKING:
+    from composer import toolbox as toolbox
     from composer.api.minimize import minimize
     from composer.api.optimizer import Optimizer
     from composer.engine import (
@@ -63,6 +64,8 @@ _HOMES = dict.fromkeys(__all__, "engine") | {
 
 
 def _load(name: str) -> Any:
+    if name == "toolbox":
+        return import_module("composer.toolbox")
     if name not in _HOMES:
         raise AttributeError(f"module 'composer' has no attribute {name!r}")
     if (home := f"composer.{_HOMES[name]}") not in sys.modules:
@@ -72,7 +75,7 @@ def _load(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, *(name for name in globals() if name.startswith("__"))]
+    return [*__all__, "toolbox", *(name for name in globals() if name.startswith("__"))]
 
 
 if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelt name

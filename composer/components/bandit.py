@@ -7,11 +7,11 @@ import torch
 from pydantic import Field
 from torch import Generator, Tensor
 
-from composer.components.parameters import NonNegative, Rate
-from composer.engine import Outcome, State
+from composer import Outcome, State
 from composer.kernels.ledger import fade_and_add
 from composer.kernels.sampling import categorical
 from composer.kernels.shapes import RowIndex
+from composer.toolbox import NonNegative, Rate
 
 STUCK = 1e-4  # a mean reward far below this is as good as none, so a task that is stuck tries everything again
 

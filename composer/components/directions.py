@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import torch
 from torch import Generator, Tensor
 
-from composer.components.parameters import Checked, Count, Rate
-from composer.engine import Brood, HasTraits, Sizes, State
+from composer import Brood, State
+from composer.engine import HasTraits, Sizes
 from composer.kernels.indexing import indices
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, Count, Rate
 
 
 @dataclass(kw_only=True)

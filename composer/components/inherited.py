@@ -6,9 +6,10 @@ from typing import Annotated
 from pydantic import Field
 from torch import Generator, Tensor
 
-from composer.components.parameters import Checked, NonNegative, Rate
-from composer.engine import Brood, HasTraits, State
+from composer import Brood, State
+from composer.engine import HasTraits
 from composer.kernels.sampling import chance, normal_like, uniform, uniform_like
+from composer.toolbox import Checked, NonNegative, Rate
 
 Finite = Annotated[float, Field(allow_inf_nan=False)]
 

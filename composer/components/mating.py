@@ -3,7 +3,7 @@
 from jaxtyping import Int
 from torch import Generator, Tensor
 
-from composer.engine import State
+from composer import State
 from composer.kernels.indexing import invert
 from composer.kernels.sampling import distinct_by_rank
 from composer.kernels.shapes import RowIndex

@@ -2,7 +2,7 @@
 
 from torch import Tensor
 
-from composer.engine import Brood, Outcome
+from composer import Brood, Outcome
 from composer.kernels.dominance import dominates
 from composer.kernels.indexing import lookup, sum_by, true_indices
 from composer.kernels.shapes import RowIndex, RowValues

@@ -17,7 +17,7 @@ from composer.jobs.plan import Job
 
 _PACKAGE = Path(__file__).parents[1]
 # These take part in every job. Of the components, only those that the job uses count.
-_ALWAYS = ("engine", "kernels", "metrics.py")
+_ALWAYS = ("engine", "kernels", "toolbox", "metrics.py")
 _LIBRARIES = ("emt-composer", "torch", "numpy", "numba", "moocore", "hydra-core")
 _IMPORTED_COMPONENT = re.compile(rb"^from (composer\.components[\w.]*) import", re.MULTILINE)
 

@@ -92,13 +92,11 @@ def test_no_component_imports_another():
         "inherited",
         "mating",
         "directions",
-        "parameters",
         "partners",
         "successes",
         "bandit",
         "nesting.split",
         "nesting.switch",
-        "nesting.wrapper",
         "selection.fronts",
         "selection.ranking",
     }

@@ -4,13 +4,13 @@ from math import log
 import torch
 from torch import Generator
 
-from composer.components.nesting.wrapper import Wrapper
-from composer.components.parameters import Checked, Count, Share
-from composer.engine import Brood, Mutation, Sizes, State
+from composer import Brood, Mutation, State
+from composer.engine import Sizes
 from composer.kernels.indexing import true_indices
 from composer.kernels.keys import hash_rows, occurs_earlier
 from composer.kernels.sampling import normal_like, uniform_like
 from composer.kernels.shapes import Genes, RowIndex, RowMask
+from composer.toolbox import Checked, Count, Share, Wrapper
 
 
 @dataclass(kw_only=True)

@@ -1,6 +1,6 @@
 from torch import Generator
 
-from composer.engine import Brood, Mutation, State
+from composer import Brood, Mutation, State
 from composer.kernels.shapes import Genes
 
 

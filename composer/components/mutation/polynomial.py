@@ -3,10 +3,10 @@ from typing import Literal
 
 from torch import Generator
 
-from composer.components.parameters import Checked, NonNegative, Rate
-from composer.engine import Brood, Mutation, State
+from composer import Brood, Mutation, State
 from composer.kernels.mutation import polynomial
 from composer.kernels.shapes import Genes, RowMask
+from composer.toolbox import Checked, NonNegative, Rate
 
 
 @dataclass(kw_only=True)

@@ -1,7 +1,7 @@
 import torch
 from torch import Generator
 
-from composer.engine import Brood, Mutation, State
+from composer import Brood, Mutation, State
 from composer.engine.brood import ATTEMPTS
 from composer.kernels.sampling import below
 from composer.kernels.shapes import Genes

@@ -6,11 +6,12 @@ import torch
 from pydantic import Field
 from torch import Generator
 
+from composer import Brood, Operator, Outcome, State
 from composer.components.nesting.switch import Switch
-from composer.components.parameters import Checked
-from composer.engine import Brood, Component, Operator, Outcome, State
+from composer.engine import Component
 from composer.kernels.indexing import count_by, lookup, true_indices
 from composer.problems.variables import Choice
+from composer.toolbox import Checked
 
 NEGLIGIBLE = 1e-3
 """A fall in the best cost by less than this share of its distance to the median member's speaks for nobody."""

@@ -1,9 +1,10 @@
 from dataclasses import dataclass
 
+from composer import State
 from composer.components.nesting.switch import Switch
-from composer.components.parameters import Checked
-from composer.engine import Component, State
+from composer.engine import Component
 from composer.engine.space import Space
+from composer.toolbox import Checked
 
 
 @dataclass(kw_only=True)

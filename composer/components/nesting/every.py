@@ -1,8 +1,9 @@
 from dataclasses import dataclass
 
+from composer import State
 from composer.components.nesting.switch import Switch
-from composer.components.parameters import Checked, Count
-from composer.engine import Component, State
+from composer.engine import Component
+from composer.toolbox import Checked, Count
 
 
 @dataclass(kw_only=True)

@@ -2,13 +2,13 @@ from dataclasses import dataclass
 
 from torch import Generator
 
+from composer import Brood, Outcome, State
 from composer.components.nesting.split import Options
-from composer.components.parameters import Rate
 from composer.components.successes import improvement
-from composer.engine import Brood, Outcome, State
 from composer.kernels.indexing import count_by, lookup, sum_by
 from composer.kernels.sampling import below, chance
 from composer.kernels.shapes import RowIndex
+from composer.toolbox import Rate
 
 
 @dataclass(kw_only=True)

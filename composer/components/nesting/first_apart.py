@@ -2,10 +2,11 @@ from dataclasses import dataclass
 
 from torch import Generator
 
+from composer import Brood, State
 from composer.components.nesting.split import Split
-from composer.components.parameters import Checked
-from composer.engine import Brood, Component, State
+from composer.engine import Component
 from composer.kernels.shapes import RowIndex
+from composer.toolbox import Checked
 
 
 @dataclass(kw_only=True)

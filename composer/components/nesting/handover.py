@@ -2,9 +2,10 @@ from dataclasses import dataclass
 
 from torch import Generator
 
+from composer import Brood, Outcome, State
 from composer.components.nesting.switch import Switch
-from composer.components.parameters import Checked, Rate
-from composer.engine import Brood, Component, Outcome, State
+from composer.engine import Component
+from composer.toolbox import Checked, Rate
 
 
 @dataclass(kw_only=True)

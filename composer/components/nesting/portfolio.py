@@ -2,9 +2,9 @@ from dataclasses import dataclass
 
 from torch import Generator
 
+from composer import Brood, Outcome, State
 from composer.components.bandit import Bandit
 from composer.components.nesting.split import Options
-from composer.engine import Brood, Outcome, State
 from composer.kernels.shapes import RowIndex
 
 

@@ -8,10 +8,11 @@ from typing import Any
 import torch
 from torch import Generator
 
-from composer.components.parameters import Checked
-from composer.engine import Brood, Component, Mutation, Nest, Operator, Outcome, Source, State
+from composer import Brood, Mutation, Operator, Outcome, Source, State
+from composer.engine import Component, Nest
 from composer.kernels.indexing import invert, rows_by_label
 from composer.kernels.shapes import Genes, RowIndex
+from composer.toolbox import Checked
 
 
 class Split(Nest, Source, Operator, Mutation):

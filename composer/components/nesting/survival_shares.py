@@ -3,12 +3,12 @@ from dataclasses import dataclass
 import torch
 from torch import Generator, Tensor
 
+from composer import Brood, Outcome, State
 from composer.components.nesting.split import Options
-from composer.components.parameters import Count
-from composer.engine import Brood, Outcome, State
 from composer.kernels.indexing import count_by, sum_by
 from composer.kernels.sampling import categorical
 from composer.kernels.shapes import RowIndex
+from composer.toolbox import Count
 
 
 @dataclass(kw_only=True)

@@ -5,20 +5,8 @@ from typing import Any
 
 from torch import Generator
 
-from composer.engine import (
-    AsksForRows,
-    Brood,
-    Children,
-    Mutation,
-    Nest,
-    Operator,
-    Outcome,
-    Population,
-    Selection,
-    Source,
-    State,
-    Survivors,
-)
+from composer import Brood, Children, Mutation, Operator, Outcome, Population, Selection, Source, State, Survivors
+from composer.engine import AsksForRows, Nest
 from composer.engine.space import Space
 from composer.kernels.shapes import Genes, GroupGenes
 

@@ -3,10 +3,11 @@ from dataclasses import dataclass
 import torch
 from torch import Generator
 
+from composer import Brood, Operator, Outcome, State
 from composer.components.nesting.switch import Switch
-from composer.components.parameters import Checked, Count
-from composer.engine import Brood, Component, Operator, Outcome, State
+from composer.engine import Component
 from composer.kernels.indexing import sum_by, true_indices
+from composer.toolbox import Checked, Count
 
 
 @dataclass(kw_only=True)

@@ -1,7 +1,8 @@
 import torch
 from torch import Generator
 
-from composer.engine import Brood, HasOwnTraits, Outcome, Population, State
+from composer import Brood, Outcome, Population, State
+from composer.engine import HasOwnTraits
 from composer.engine.brood import ATTEMPTS
 from composer.kernels.indexing import indices, lookup, sum_by
 

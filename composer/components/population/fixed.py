@@ -3,11 +3,11 @@ from typing import Literal
 
 from torch import Generator
 
-from composer.components.parameters import Checked, Share, share_of
-from composer.engine import Brood, Population, State
+from composer import Brood, Population, State
 from composer.engine.space import Space
 from composer.kernels.sampling import shuffles
 from composer.kernels.shapes import GroupGenes
+from composer.toolbox import Checked, Share, share_of
 
 
 @dataclass(kw_only=True)

@@ -1,6 +1,6 @@
 from torch import Generator
 
-from composer.engine import Brood, Population, State
+from composer import Brood, Population, State
 from composer.kernels.sampling import below
 
 

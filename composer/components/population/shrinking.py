@@ -2,8 +2,8 @@ from dataclasses import dataclass
 
 from torch import Generator
 
-from composer.components.parameters import Checked, Share, share_of
-from composer.engine import Brood, Population, State
+from composer import Brood, Population, State
+from composer.toolbox import Checked, Share, share_of
 
 
 @dataclass(kw_only=True)

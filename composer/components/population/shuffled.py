@@ -2,9 +2,9 @@ from dataclasses import dataclass
 
 from torch import Generator
 
-from composer.components.parameters import Checked, Count
-from composer.engine import Brood, Population, State
+from composer import Brood, Population, State
 from composer.kernels.sampling import shuffles
+from composer.toolbox import Checked, Count
 
 
 @dataclass(kw_only=True)

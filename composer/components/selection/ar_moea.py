@@ -4,6 +4,7 @@ from typing import NamedTuple
 import torch
 from torch import Generator, Tensor
 
+from composer import State, Survivors
 from composer.components.selection.fronts import (
     Cut,
     chosen_first,
@@ -12,7 +13,7 @@ from composer.components.selection.fronts import (
     reference_directions,
 )
 from composer.components.selection.ranking import Ranking
-from composer.engine import Sizes, State, Survivors
+from composer.engine import Sizes
 from composer.kernels import costs
 from composer.kernels.dominance import nondominated, order_by_front, repeats
 from composer.kernels.igd_ns import contributors, removal_losses, remove_least_useful

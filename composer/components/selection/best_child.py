@@ -5,8 +5,9 @@ import torch
 from torch import Generator, Tensor
 from torch.linalg import vector_norm
 
-from composer.components.selection.ranking import Ranking, relative_gain
-from composer.engine import Brood, Children, State, Survivors
+from composer import Brood, Children, State, Survivors
+from composer.components.selection.ranking import Ranking
+from composer.engine.contest import relative_gain
 from composer.kernels.dominance import fitness_order
 from composer.kernels.indexing import best_row_by, indices, lookup, take_from_both
 from composer.kernels.sampling import chance

@@ -2,14 +2,14 @@ from dataclasses import dataclass
 
 from torch import Generator, Tensor
 
-from composer.components.parameters import Checked, Share
-from composer.components.selection.ranking import Contest
-from composer.engine import Brood, Children, Selection, State, Survivors
+from composer import Brood, Children, Selection, State, Survivors
+from composer.engine.contest import Contest
 from composer.kernels import costs
 from composer.kernels.dominance import fitness_order
 from composer.kernels.indexing import invert, lookup
 from composer.kernels.sampling import below, distinct
 from composer.kernels.shapes import GroupCounts
+from composer.toolbox import Checked, Share
 
 
 @dataclass(kw_only=True)

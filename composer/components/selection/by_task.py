@@ -5,8 +5,9 @@ import torch
 from pydantic import Field, InstanceOf
 from torch import Generator, Tensor
 
+from composer import State
 from composer.components.selection.ranking import Ranking
-from composer.engine import Nest, State
+from composer.engine import Nest
 from composer.kernels.indexing import true_indices
 from composer.kernels.shapes import GroupObjectives, PlaceIndex
 

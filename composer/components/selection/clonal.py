@@ -3,14 +3,14 @@ from dataclasses import dataclass
 import torch
 from torch import Generator
 
-from composer.components.parameters import Checked, Share, share_of
-from composer.components.selection.ranking import Contest
-from composer.engine import Brood, Children, Selection, State, Survivors
+from composer import Brood, Children, Selection, State, Survivors
+from composer.engine.contest import Contest
 from composer.kernels import costs
 from composer.kernels.dominance import crowding_distance, nondominated, order_by_front, pareto_rank, repeats
 from composer.kernels.indexing import count_by, indices, stable_order
 from composer.kernels.sampling import below
 from composer.kernels.shapes import GroupCounts, GroupObjectives, PlaceIndex, PlaceValues
+from composer.toolbox import Checked, Share, share_of
 
 
 @dataclass(kw_only=True)

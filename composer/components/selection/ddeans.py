@@ -3,9 +3,9 @@ from dataclasses import dataclass
 import torch
 from torch import Generator, Tensor
 
+from composer import State
 from composer.components.selection.fronts import Cut, without_penalties
 from composer.components.selection.ranking import Ranking
-from composer.engine import State
 from composer.kernels.dominance import order_by_front
 from composer.kernels.indexing import indices
 from composer.kernels.picking import pivot_turns

@@ -4,14 +4,15 @@ from typing import Literal
 import torch
 from torch import Generator, Tensor
 
-from composer.components.parameters import Rate
-from composer.components.selection.ranking import Contest, Ranking
-from composer.engine import Brood, Children, State, Survivors
+from composer import Brood, Children, State, Survivors
+from composer.components.selection.ranking import Ranking
+from composer.engine.contest import Contest
 from composer.kernels import costs
 from composer.kernels.dominance import dominates, fitness_order
 from composer.kernels.indexing import lookup, padded, sum_by
 from composer.kernels.sampling import chance
 from composer.kernels.shapes import GroupObjectives, PlaceIndex
+from composer.toolbox import Rate
 
 
 @dataclass(kw_only=True)

@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from composer.engine import State
+from composer import State
 from composer.kernels import costs
 from composer.kernels.dominance import pareto_rank
 from composer.kernels.indexing import stable_order

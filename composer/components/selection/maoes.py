@@ -3,7 +3,7 @@ from functools import partial
 import torch
 from torch import Generator, Tensor
 
-from composer.engine import Brood, Children, Selection, State, Survivors
+from composer import Brood, Children, Selection, State, Survivors
 from composer.kernels.dominance import fitness_order
 from composer.kernels.indexing import best_row_by, indices, take_from_both, true_indices
 from composer.kernels.routes import in_chunks

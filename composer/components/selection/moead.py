@@ -3,8 +3,7 @@ from dataclasses import dataclass
 import torch
 from torch import Generator, Tensor
 
-from composer.components.parameters import Checked, Count, Rate, Share, share_of
-from composer.engine import Brood, Children, Selection, State, Survivors
+from composer import Brood, Children, Selection, State, Survivors
 from composer.kernels.decomposition import (
     Subproblems,
     aligned_pools,
@@ -16,6 +15,7 @@ from composer.kernels.decomposition import (
 from composer.kernels.ledger import lower_ideal
 from composer.kernels.sampling import uniform
 from composer.kernels.shapes import PerObjective, PlaceIndex
+from composer.toolbox import Checked, Count, Rate, Share, share_of
 
 
 @dataclass(kw_only=True)

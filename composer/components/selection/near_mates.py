@@ -3,12 +3,11 @@ from dataclasses import dataclass, replace
 import torch
 from torch import Generator
 
-from composer.components.nesting.wrapper import Wrapper
-from composer.components.parameters import Checked, Rate, Share, share_of
-from composer.engine import Brood, Children, Selection, State, Survivors
+from composer import Brood, Children, Selection, State, Survivors
 from composer.kernels.decomposition import mates_and_pools
 from composer.kernels.niching import nearest_points
 from composer.kernels.sampling import uniform
+from composer.toolbox import Checked, Rate, Share, Wrapper, share_of
 
 
 @dataclass(kw_only=True)
@@ -30,9 +29,6 @@ class NearMates(Checked, Wrapper, Selection):
     inner: Selection
     neighbours: Share = 0.1
     locality: Rate = 0.9
-
-    def arrange(self, state: State) -> Survivors | None:
-        return self.inner.arrange(state)
 
     def choose_mates(self, state: State, brood: Brood, count: int, random: Generator) -> Brood:
         least = state.f.amin(1, keepdim=True)

@@ -6,11 +6,10 @@ import torch
 from pydantic import Field
 from torch import Generator, Tensor
 
-from composer.components.nesting.wrapper import Wrapper
-from composer.components.parameters import Checked, NonNegative, Rate
-from composer.engine import Brood, Children, Selection, State, Survivors
+from composer import Brood, Children, Selection, State, Survivors
 from composer.kernels import costs
 from composer.kernels.shapes import PerObjective
+from composer.toolbox import Checked, NonNegative, Rate, Wrapper
 
 # An objective adds to the others as if it were at most this many scales from the origin. Without the limit, a
 # population that has shrunk to one end of the front would reject every child that reaches out from there.
@@ -48,15 +47,6 @@ class Normalised(Checked, Wrapper, Selection):
         super().start(state, random)
         self.log_scale = torch.full_like(state.ideal, torch.nan)  # NaN until the members differ in that objective
         self.progress = state.progress
-
-    def arrange(self, state: State) -> Survivors | None:
-        return self.inner.arrange(state)
-
-    def choose_parents(self, state: State, brood: Brood, random: Generator) -> Brood:
-        return self.inner.choose_parents(state, brood, random)
-
-    def choose_mates(self, state: State, brood: Brood, count: int, random: Generator) -> Brood:
-        return self.inner.choose_mates(state, brood, count, random)
 
     def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:
         if state.space.objectives == 1:

@@ -2,8 +2,8 @@ from dataclasses import dataclass
 
 from torch import Generator, Tensor
 
+from composer import State
 from composer.components.selection.ranking import Ranking
-from composer.engine import State
 from composer.kernels.dominance import fitness_order
 from composer.kernels.shapes import GroupObjectives, PlaceIndex
 

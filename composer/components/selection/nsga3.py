@@ -3,9 +3,9 @@ from typing import Literal
 
 from torch import Generator, Tensor
 
+from composer import State
 from composer.components.selection.fronts import reference_directions, without_penalties
 from composer.components.selection.ranking import Ranking
-from composer.engine import State
 from composer.kernels import costs
 from composer.kernels.dominance import order_by_front, pareto_rank
 from composer.kernels.niching import intercepts, nearest_direction, niche_turns

@@ -2,8 +2,8 @@ from dataclasses import dataclass
 
 from torch import Generator, Tensor
 
+from composer import State, Survivors
 from composer.components.selection.ranking import Ranking
-from composer.engine import State, Survivors
 from composer.kernels.dominance import order_by_front
 from composer.kernels.shapes import GroupObjectives, PlaceIndex
 from composer.kernels.strength import raw_fitness, space_and_thin

@@ -2,9 +2,9 @@ from dataclasses import dataclass
 
 from torch import Generator, Tensor
 
+from composer import State
 from composer.components.selection.fronts import Cut, chosen_first, scaled_to_range
 from composer.components.selection.ranking import Ranking
-from composer.engine import State
 from composer.kernels.dominance import crowding_distance, order_by_front
 from composer.kernels.picking import thin
 from composer.kernels.shapes import GroupObjectives, PlaceIndex

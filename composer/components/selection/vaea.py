@@ -5,9 +5,9 @@ from typing import Literal
 import torch
 from torch import Generator, Tensor
 
+from composer import State
 from composer.components.selection.fronts import Cut, chosen_first, scaled_to_range, without_penalties
 from composer.components.selection.ranking import Ranking
-from composer.engine import State
 from composer.kernels.dominance import order_by_front
 from composer.kernels.indexing import indices, invert, stable_order
 from composer.kernels.picking import unit_vectors, widest_angle_first

@@ -3,12 +3,13 @@ from dataclasses import dataclass
 import torch
 from torch import Generator
 
-from composer.components.parameters import Checked, Rate
-from composer.engine import Brood, HasOwnTraits, Outcome, Source, State
+from composer import Brood, Outcome, Source, State
+from composer.engine import HasOwnTraits
 from composer.engine.brood import ATTEMPTS
 from composer.kernels.indexing import lookup, sum_by
 from composer.kernels.sampling import chance
 from composer.kernels.shapes import RowMask
+from composer.toolbox import Checked, Rate
 
 
 @dataclass(kw_only=True)

@@ -3,12 +3,13 @@ from dataclasses import dataclass
 import torch
 from torch import Generator, Tensor
 
-from composer.components.parameters import Checked, Count, Rate
-from composer.engine import Brood, Outcome, Sizes, Source, State
+from composer import Brood, Outcome, Source, State
+from composer.engine import Sizes
 from composer.kernels.gaussians import cholesky, moments, squared_mahalanobis
 from composer.kernels.indexing import count_by, indices, lookup, padded, sum_by, tabulate, true_indices
 from composer.kernels.sampling import chance, uniform
 from composer.kernels.shapes import RowIndex
+from composer.toolbox import Checked, Count, Rate
 
 
 @dataclass(kw_only=True)

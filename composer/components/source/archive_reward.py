@@ -3,12 +3,13 @@ from dataclasses import dataclass
 import torch
 from torch import Generator, Tensor
 
-from composer.components.parameters import Checked, Count, Rate, Share
-from composer.engine import Brood, Outcome, Sizes, Source, State
+from composer import Brood, Outcome, Source, State
+from composer.engine import Sizes
 from composer.kernels.dominance import advances
 from composer.kernels.gaussians import moments, symmetric_divergence
 from composer.kernels.indexing import best_row_by, indices, sum_by, true_indices
 from composer.kernels.sampling import below, categorical, chance, uniform
+from composer.toolbox import Checked, Count, Rate, Share
 
 
 @dataclass(kw_only=True)

@@ -2,9 +2,9 @@ from dataclasses import dataclass
 
 from torch import Generator
 
-from composer.components.parameters import Checked, Share, share_of
-from composer.engine import Brood, Source, State
+from composer import Brood, Source, State
 from composer.kernels.sampling import below
+from composer.toolbox import Checked, Share, share_of
 
 
 @dataclass(kw_only=True)

@@ -4,12 +4,12 @@ import torch
 from torch import Generator
 from torch.special import ndtr, ndtri
 
-from composer.components.parameters import Checked, Rate
+from composer import Brood, Outcome, Source, State
 from composer.components.successes import SPREAD, improvement, lehmer_mean
-from composer.engine import Brood, Outcome, Source, State
 from composer.kernels.indexing import lookup, true_indices
 from composer.kernels.sampling import below, chance, uniform
 from composer.kernels.shapes import RowValues
+from composer.toolbox import Checked, Rate
 
 LEAST_RATE = 0.01
 

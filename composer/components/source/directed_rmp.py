@@ -5,12 +5,12 @@ import torch
 from torch import Generator, Tensor
 from torch.special import ndtr, ndtri
 
-from composer.components.parameters import Checked, Rate, Share
+from composer import Brood, Outcome, Source, State
 from composer.components.successes import SPREAD, improvement, lehmer_mean
-from composer.engine import Brood, Outcome, Source, State
 from composer.kernels.indexing import indices, lookup, true_indices
 from composer.kernels.sampling import below, categorical
 from composer.kernels.shapes import RowValues
+from composer.toolbox import Checked, Rate, Share
 
 LEAST_RATE = 0.1
 QUANTILES = 32

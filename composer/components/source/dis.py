@@ -5,11 +5,11 @@ from jaxtyping import Bool
 from torch import Generator, Tensor
 from torch.nn.functional import pad
 
-from composer.components.parameters import Checked, Rate
-from composer.engine import Brood, Source, State
+from composer import Brood, Source, State
 from composer.kernels.indexing import indices
 from composer.kernels.routes import in_chunks
 from composer.kernels.sampling import categorical, chance
+from composer.toolbox import Checked, Rate
 
 TOLERANCE = {torch.float64: 1e-12, torch.float32: 1e-6}  # a trend below this is rounding
 

@@ -3,12 +3,12 @@ from dataclasses import dataclass
 import torch
 from torch import Generator
 
-from composer.components.parameters import Checked, Rate, Share, share_of
-from composer.engine import Brood, Outcome, Source, State
+from composer import Brood, Outcome, Source, State
 from composer.kernels.decomposition import subproblems
 from composer.kernels.indexing import best_row_by, indices, true_indices
 from composer.kernels.sampling import below, chance, distinct
 from composer.kernels.shapes import RowIndex
+from composer.toolbox import Checked, Rate, Share, share_of
 
 
 @dataclass(kw_only=True)

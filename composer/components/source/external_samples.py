@@ -3,13 +3,13 @@ from dataclasses import dataclass
 import torch
 from torch import Generator
 
-from composer.components.parameters import Checked, Count
-from composer.engine import Brood, Outcome, Source, State
+from composer import Brood, Outcome, Source, State
 from composer.kernels import costs
 from composer.kernels.dominance import fitness_order
 from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, true_indices
 from composer.kernels.sampling import below
 from composer.kernels.shapes import Genes, GroupCounts, PlaceIndex, RowIndex
+from composer.toolbox import Checked, Count
 
 
 @dataclass(kw_only=True)

@@ -3,10 +3,10 @@ from dataclasses import dataclass
 from pydantic import InstanceOf
 from torch import Generator
 
+from composer import Brood, Source, State
 from composer.components.inherited import Inherited
-from composer.components.parameters import Checked, Rate
-from composer.engine import Brood, Source, State
 from composer.kernels.sampling import chance
+from composer.toolbox import Checked, Rate
 
 
 @dataclass(kw_only=True)

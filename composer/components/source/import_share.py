@@ -1,6 +1,6 @@
 from torch import Generator, Tensor
 
-from composer.engine import Brood, Outcome, Source, State
+from composer import Brood, Outcome, Source, State
 from composer.kernels.dominance import advances
 from composer.kernels.indexing import count_by, sum_by
 from composer.kernels.sampling import below, chance, uniform

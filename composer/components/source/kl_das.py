@@ -3,12 +3,11 @@ from dataclasses import dataclass
 import torch
 from torch import Generator
 
-from composer.components.nesting.wrapper import Wrapper
-from composer.components.parameters import Checked, NonNegative
-from composer.engine import Brood, Source, State
+from composer import Brood, Source, State
 from composer.kernels.indexing import indices
 from composer.kernels.sampling import gene_coins
 from composer.kernels.shapes import Genes, RowIndex
+from composer.toolbox import Checked, NonNegative, Wrapper
 
 TINY = {torch.float64: 1e-50, torch.float32: 1e-18}
 

@@ -2,9 +2,9 @@ from dataclasses import dataclass
 
 from torch import Generator
 
+from composer import Brood, Outcome, Source, State
 from composer.components.bandit import Bandit
-from composer.components.parameters import Checked
-from composer.engine import Brood, Outcome, Source, State
+from composer.toolbox import Checked
 
 
 @dataclass(kw_only=True)

@@ -3,12 +3,12 @@ from dataclasses import dataclass
 import torch
 from torch import Generator, Tensor
 
-from composer.components.parameters import Checked, NonNegative, Rate
-from composer.engine import Brood, Source, State
+from composer import Brood, Source, State
 from composer.kernels.gaussians import likeliest_mixing
 from composer.kernels.indexing import as_weight
 from composer.kernels.routes import in_chunks
 from composer.kernels.sampling import below, chance, normal_like, uniform
+from composer.toolbox import Checked, NonNegative, Rate
 
 
 @dataclass(kw_only=True)

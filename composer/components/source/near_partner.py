@@ -2,10 +2,10 @@ from dataclasses import dataclass
 
 from torch import Generator
 
+from composer import Brood, Outcome, Source, State
 from composer.components.bandit import Bandit
-from composer.components.parameters import Checked, Count
 from composer.components.partners import are_guesses, redrawn, short_lists
-from composer.engine import Brood, Outcome, Source, State
+from composer.toolbox import Checked, Count
 
 
 @dataclass(kw_only=True)

@@ -1,6 +1,6 @@
 from torch import Generator
 
-from composer.engine import Brood, Source, State
+from composer import Brood, Source, State
 
 
 class NoSource(Source):

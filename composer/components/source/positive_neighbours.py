@@ -3,12 +3,12 @@ from dataclasses import dataclass
 import torch
 from torch import Generator, Tensor
 
-from composer.components.parameters import Checked, Share, share_of
-from composer.engine import Brood, Outcome, Source, State
+from composer import Brood, Outcome, Source, State
 from composer.kernels.indexing import indices, true_indices
 from composer.kernels.routes import in_chunks
 from composer.kernels.sampling import below, chance
 from composer.kernels.shapes import Genes, RowIndex
+from composer.toolbox import Checked, Share, share_of
 
 
 @dataclass(kw_only=True)

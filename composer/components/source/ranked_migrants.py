@@ -3,11 +3,11 @@ from dataclasses import dataclass
 import torch
 from torch import Generator
 
-from composer.components.parameters import Checked, Count, Rate
-from composer.engine import Brood, Source, State
+from composer import Brood, Source, State
 from composer.kernels.indexing import count_by, invert, stable_order, turn_within
 from composer.kernels.sampling import shuffles, uniform
 from composer.kernels.shapes import PlaceIndex, RowIndex
+from composer.toolbox import Checked, Count, Rate
 
 
 @dataclass(kw_only=True)

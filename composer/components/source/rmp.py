@@ -2,9 +2,9 @@ from dataclasses import dataclass
 
 from torch import Generator
 
-from composer.components.parameters import Checked, Rate
-from composer.engine import Brood, Source, State
+from composer import Brood, Source, State
 from composer.kernels.sampling import below, chance
+from composer.toolbox import Checked, Rate
 
 
 @dataclass(kw_only=True)

@@ -4,13 +4,14 @@ import torch
 from pydantic import InstanceOf
 from torch import Generator, Tensor
 
+from composer import Brood, Outcome, Source, State
 from composer.components.directions import Directions
-from composer.components.parameters import Checked, Count, Rate, Share, share_of
-from composer.engine import Brood, Outcome, Sizes, Source, State
+from composer.engine import Sizes
 from composer.kernels.alignment import most_aligned
 from composer.kernels.indexing import count_by, lookup, sum_by, true_indices
 from composer.kernels.sampling import below, chance
 from composer.kernels.shapes import RowIndex
+from composer.toolbox import Checked, Count, Rate, Share, share_of
 
 
 @dataclass(kw_only=True)

@@ -3,10 +3,10 @@ from dataclasses import dataclass
 import torch
 from torch import Generator
 
-from composer.components.parameters import Checked, Rate
-from composer.engine import Brood, Outcome, Source, State
+from composer import Brood, Outcome, Source, State
 from composer.kernels.indexing import count_by, sum_by
 from composer.kernels.sampling import categorical
+from composer.toolbox import Checked, Rate
 
 
 @dataclass(kw_only=True)

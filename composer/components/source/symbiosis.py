@@ -1,7 +1,7 @@
 import torch
 from torch import Generator, Tensor
 
-from composer.engine import Brood, Outcome, Source, State
+from composer import Brood, Outcome, Source, State
 from composer.kernels.indexing import count_by, indices, invert, sort_labels, sum_by, true_indices
 from composer.kernels.sampling import below, chance, uniform
 from composer.kernels.shapes import RowIndex

@@ -3,12 +3,12 @@ from dataclasses import dataclass
 import torch
 from torch import Generator
 
-from composer.components.nesting.wrapper import Wrapper
-from composer.components.parameters import Checked, Count, Rate
-from composer.engine import Brood, HasOwnTraits, Outcome, Source, State
+from composer import Brood, Outcome, Source, State
+from composer.engine import HasOwnTraits
 from composer.kernels.indexing import highest, lookup, padded, positive_median, tabulate, true_indices
 from composer.kernels.sampling import chance, uniform
 from composer.kernels.shapes import RowIndex
+from composer.toolbox import Checked, Count, Rate, Wrapper
 
 
 @dataclass(kw_only=True)

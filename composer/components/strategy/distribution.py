@@ -8,9 +8,9 @@ import torch
 from jaxtyping import Float
 from torch import Tensor
 
+from composer import Brood
 from composer.components.strategy.constants import Constants
 from composer.components.strategy.tables import PerGroup
-from composer.engine import Brood
 from composer.kernels.indexing import lookup, multiply_by_label
 from composer.kernels.shapes import Genes, PerGene, RowIndex
 from composer.kernels.walls import mirror

@@ -9,19 +9,20 @@ from numpy.typing import NDArray
 from pydantic import Field
 from torch import Generator, Tensor
 
-from composer.components.parameters import Checked, Count
+from composer import Brood, Operator, Outcome, State
 from composer.components.strategy.attempts import COLLAPSED, CONSTRAINED_PATIENCE, Attempts
 from composer.components.strategy.constants import Constants, constants, default_size
 from composer.components.strategy.distribution import WIDEST, Distribution
 from composer.components.strategy.lagrangian import Lagrangian
 from composer.components.strategy.samples import Generation, Samples
 from composer.components.strategy.tables import rows_of
-from composer.engine import AsksForRows, Brood, Operator, Outcome, Sizes, State
+from composer.engine import AsksForRows, Sizes
 from composer.kernels.dominance import fitness_order
 from composer.kernels.indexing import count_by, indices, lookup, true_indices
 from composer.kernels.sampling import normal_like, uniform
 from composer.kernels.shapes import Genes, RowIndex
 from composer.kernels.walls import from_genes, to_genes
+from composer.toolbox import Checked, Count
 
 LARGEST_GROWTH = 512
 """Generations grow to at most this many times their first size."""

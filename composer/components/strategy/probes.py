@@ -8,8 +8,9 @@ import torch
 from jaxtyping import Float
 from torch import Generator, Tensor
 
+from composer import State
 from composer.components.partners import Partners
-from composer.engine import Component, State
+from composer.engine import Component
 from composer.kernels.indexing import indices, lookup, true_indices
 from composer.kernels.neighbours import listed_sums
 from composer.kernels.sampling import categorical, chance

@@ -7,7 +7,8 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from composer.engine import Component, Outcome
+from composer import Outcome
+from composer.engine import Component
 from composer.kernels import costs
 from composer.kernels.indexing import count_by, lookup, padded, tabulate, true_indices
 from composer.kernels.shapes import Genes, RowIndex, RowMask

@@ -9,10 +9,11 @@ import torch
 from jaxtyping import Bool, Float
 from torch import Tensor
 
+from composer import State
 from composer.components.partners import Partners
 from composer.components.strategy.distribution import Distribution
 from composer.components.strategy.tables import rows_of
-from composer.engine import Component, State
+from composer.engine import Component
 from composer.kernels.indexing import lookup
 from composer.kernels.neighbours import listed_products, listed_sums
 from composer.kernels.shapes import RowIndex

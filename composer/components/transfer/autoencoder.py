@@ -2,7 +2,8 @@ import torch
 from torch import Generator
 from torch.nn.functional import pad
 
-from composer.engine import Brood, Operator, Sizes, State
+from composer import Brood, Operator, State
+from composer.engine import Sizes
 from composer.kernels.indexing import lookup, multiply_by_label
 from composer.kernels.shapes import Genes
 

@@ -2,10 +2,10 @@ from dataclasses import dataclass
 
 from torch import Generator
 
-from composer.components.parameters import Checked, Rate
-from composer.engine import Brood, Operator, State
+from composer import Brood, Operator, State
 from composer.kernels.sampling import chance, uniform
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, Rate
 
 
 @dataclass(kw_only=True)

@@ -4,12 +4,12 @@ import torch
 from pydantic import InstanceOf
 from torch import Generator
 
+from composer import Brood, Operator, Outcome, State
 from composer.components.inherited import Inherited, per_child
 from composer.components.mating import mates_by_rank
-from composer.components.parameters import Checked, NonNegative, Rate
-from composer.engine import Brood, Operator, Outcome, State
 from composer.kernels.crossover import binomial
 from composer.kernels.shapes import Genes, PerGene
+from composer.toolbox import Checked, NonNegative, Rate
 
 
 @dataclass(kw_only=True)

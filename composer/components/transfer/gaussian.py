@@ -4,10 +4,10 @@ import torch
 from torch import Generator
 from torch.linalg import vector_norm
 
-from composer.components.parameters import Checked, NonNegative
-from composer.engine import Brood, Operator, State
+from composer import Brood, Operator, State
 from composer.kernels.sampling import normal_like
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, NonNegative
 
 
 @dataclass(kw_only=True)

@@ -3,11 +3,11 @@ from dataclasses import dataclass
 import torch
 from torch import Generator
 
-from composer.components.parameters import Checked, NonNegative
-from composer.engine import Brood, Operator, State
+from composer import Brood, Operator, State
 from composer.kernels.crossover import sbx
 from composer.kernels.sampling import below
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, NonNegative
 
 EPSILON = 1e-12
 FAR = 1e6  # in widths of the cube; a donor beyond this ends on the wall either way

@@ -2,12 +2,12 @@ from dataclasses import dataclass
 
 from torch import Generator
 
-from composer.components.parameters import Checked, NonNegative, Rate
-from composer.engine import Brood, Operator, State
+from composer import Brood, Operator, State
 from composer.kernels.crossover import binomial, sbx
 from composer.kernels.indexing import blend
 from composer.kernels.sampling import chance
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, NonNegative, Rate
 
 
 @dataclass(kw_only=True)

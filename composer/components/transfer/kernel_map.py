@@ -4,12 +4,13 @@ from typing import Annotated
 from pydantic import Field
 from torch import Generator
 
-from composer.components.parameters import Checked, Count
-from composer.engine import Brood, Operator, Outcome, Sizes, State
+from composer import Brood, Operator, Outcome, State
+from composer.engine import Sizes
 from composer.kernels.indexing import indices, lookup, multiply_by_label
 from composer.kernels.regression import kernel_weights
 from composer.kernels.sampling import uniform_like
 from composer.kernels.shapes import Genes, GroupGenes
+from composer.toolbox import Checked, Count
 
 
 @dataclass(kw_only=True)

@@ -3,13 +3,14 @@ from dataclasses import dataclass
 import torch
 from torch import Generator, Tensor
 
-from composer.components.parameters import Checked, Rate
-from composer.engine import Brood, Operator, Sizes, State
+from composer import Brood, Operator, State
+from composer.engine import Sizes
 from composer.kernels.gaussians import cholesky, moments
 from composer.kernels.indexing import lookup, multiply_by_label
 from composer.kernels.sampling import chance, normal_like
 from composer.kernels.shapes import Genes, PerGene, RowIndex
 from composer.kernels.walls import from_genes, to_genes
+from composer.toolbox import Checked, Rate
 
 GENES_PER_STEP = 10
 """The principal axes are found anew every genes / 10 steps, since the covariance of many genes changes slowly."""

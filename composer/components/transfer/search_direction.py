@@ -3,12 +3,12 @@ from dataclasses import dataclass, field
 from pydantic import InstanceOf
 from torch import Generator
 
+from composer import Brood, Operator, State
 from composer.components.directions import Directions
-from composer.components.parameters import Checked, NonNegative
-from composer.engine import Brood, Operator, State
 from composer.kernels.indexing import lookup
 from composer.kernels.sampling import uniform
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, NonNegative
 
 
 @dataclass(kw_only=True)

@@ -3,13 +3,13 @@ from dataclasses import dataclass
 import torch
 from torch import Generator, Tensor
 
-from composer.components.nesting.wrapper import Wrapper
-from composer.components.parameters import Checked, Share
-from composer.engine import Brood, Operator, Sizes, State
+from composer import Brood, Operator, State
+from composer.engine import Sizes
 from composer.kernels.gaussians import moments
 from composer.kernels.indexing import multiply_by_label
 from composer.kernels.routes import in_chunks
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, Share, Wrapper
 
 
 @dataclass(kw_only=True)

@@ -3,12 +3,13 @@ from dataclasses import dataclass
 import torch
 from torch import Generator
 
-from composer.components.parameters import Checked, Count, NonNegative
-from composer.engine import Brood, HasOwnTraits, Operator, Outcome, State
+from composer import Brood, Operator, Outcome, State
+from composer.engine import HasOwnTraits
 from composer.kernels.crossover import sbx
 from composer.kernels.indexing import best_row_by, blend, indices, padded, true_indices
 from composer.kernels.sampling import below, chance, gene_coins, uniform_like
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, Count, NonNegative
 
 KINDS = ("two_point", "uniform", "arithmetic", "geometric", "blend", "sbx")
 

@@ -3,12 +3,13 @@ from dataclasses import dataclass
 import torch
 from torch import Generator, Tensor
 
-from composer.components.parameters import Checked, Count
-from composer.engine import Brood, HasTraits, Operator, State
+from composer import Brood, Operator, State
+from composer.engine import HasTraits
 from composer.kernels.indexing import lookup
 from composer.kernels.picking import unit_vectors
 from composer.kernels.sampling import distinct, uniform
 from composer.kernels.shapes import Genes, RowIndex
+from composer.toolbox import Checked, Count
 
 
 @dataclass(kw_only=True)

@@ -4,13 +4,13 @@ from typing import Literal
 from pydantic import InstanceOf
 from torch import Generator
 
+from composer import Brood, Operator, State
 from composer.components.inherited import Inherited, per_child
-from composer.components.parameters import Checked, NonNegative, Rate
-from composer.engine import Brood, Operator, State
 from composer.kernels.crossover import binomial
 from composer.kernels.indexing import blend
 from composer.kernels.sampling import uniform_like
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, NonNegative, Rate
 
 # How many mates each rule needs. With parent x, mates a, b, c, an elite e of the own task and weight F:
 RULES = {

@@ -2,10 +2,10 @@ from dataclasses import dataclass
 
 from torch import Generator
 
-from composer.components.parameters import Checked, NonNegative
-from composer.engine import Brood, Operator, State
+from composer import Brood, Operator, State
 from composer.kernels.crossover import sbx
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, NonNegative
 
 
 @dataclass(kw_only=True)

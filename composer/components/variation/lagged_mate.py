@@ -3,12 +3,11 @@ from dataclasses import dataclass
 import torch
 from torch import Generator
 
-from composer.components.nesting.wrapper import Wrapper
-from composer.components.parameters import Checked, Count, Rate
-from composer.engine import Brood, Operator, Outcome, State
+from composer import Brood, Operator, Outcome, State
 from composer.kernels.indexing import lookup, true_indices
 from composer.kernels.sampling import chance
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, Count, Rate, Wrapper
 
 
 @dataclass(kw_only=True)

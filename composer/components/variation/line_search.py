@@ -4,18 +4,17 @@ import torch
 from torch import Generator, Tensor
 from torch.linalg import vector_norm
 
-from composer.components.nesting.wrapper import Wrapper
-from composer.components.parameters import Checked, Count, Share
-from composer.engine import AsksForRows, Brood, Operator, Outcome, State
+from composer import Brood, Operator, Outcome, State
 from composer.kernels.indexing import lookup, true_indices
 from composer.kernels.lines import ENDED, FORWARD, advance_lines
 from composer.kernels.shapes import Genes, RowIndex
+from composer.toolbox import Checked, Count, Share, Wrapper
 
 SMALLEST_STEP = 1.000001e-8  # a step that has been divided down to 1e-8 is below this, however it was rounded
 
 
 @dataclass(kw_only=True)
-class LineSearch(Checked, Wrapper, AsksForRows, Operator):
+class LineSearch(Checked, Wrapper, Operator):
     """Breeds by `inner`, and after every `period` steps polishes each task's best member by line searches.
 
     The method of Davies, Swann and Campey, as LSA-MFEA (Thang et al., 2021) uses it. A *sweep* searches along each
@@ -36,10 +35,6 @@ class LineSearch(Checked, Wrapper, AsksForRows, Operator):
     period: Count = 50
     evaluations: Count = 2000
     step: Share = 0.02
-
-    @property
-    def mates(self) -> int:
-        return self.inner.mates
 
     def start(self, state: State, random: Generator) -> None:
         super().start(state, random)
@@ -72,16 +67,12 @@ class LineSearch(Checked, Wrapper, AsksForRows, Operator):
                 parent = state.member(group, lookup(self._cost(state.f, state.space.group[:, None]).argmin(1), group))
                 return Brood(group=group, source=group, parent=parent, lane=1)
         self.bred, self.left = self.bred + 1, 0
-        return self.inner.request(state, planned, random) if isinstance(self.inner, AsksForRows) else planned
+        return super().request(state, planned, random)
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
         if not self.left:
             return self.inner.breed(state, brood, random)
         return lookup(self.centre + self.stride.unsqueeze(1).to(self.centre.dtype) * self.direction, brood.group)
-
-    def observe_transfers(self, state: State, brood: Brood, outcome: Outcome) -> None:
-        if isinstance(self.inner, AsksForRows):
-            self.inner.observe_transfers(state, brood, outcome)
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
         if not (self.left and len(brood)):

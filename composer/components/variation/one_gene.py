@@ -4,10 +4,10 @@ from math import log
 import torch
 from torch import Generator
 
-from composer.components.parameters import Checked, Rate, Share
-from composer.engine import Brood, Operator, State
+from composer import Brood, Operator, State
 from composer.kernels.sampling import normal_like, uniform
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, Rate, Share
 
 
 @dataclass(kw_only=True)

@@ -4,11 +4,10 @@ from typing import Annotated
 from pydantic import Field
 from torch import Generator
 
+from composer import Brood, Operator, State
 from composer.components.mating import mates_by_rank
-from composer.components.nesting.wrapper import Wrapper
-from composer.components.parameters import Checked
-from composer.engine import Brood, Operator, State
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, Wrapper
 
 
 @dataclass(kw_only=True)

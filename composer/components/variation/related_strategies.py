@@ -5,7 +5,7 @@ import torch
 from torch import Generator, Tensor
 from torch.linalg import vector_norm
 
-from composer.components.parameters import Count
+from composer import Brood, Outcome, State
 from composer.components.partners import are_guesses, redrawn, short_lists
 from composer.components.strategy.constants import Constants
 from composer.components.strategy.distribution import Distribution
@@ -13,10 +13,11 @@ from composer.components.strategy.evolution_strategy import EvolutionStrategy
 from composer.components.strategy.probes import Probes, least_costs
 from composer.components.strategy.tables import rows_of
 from composer.components.strategy.ties import Ties
-from composer.engine import Brood, Outcome, Sizes, State
+from composer.engine import Sizes
 from composer.kernels.indexing import best_row_by, count_by, indices, lookup, true_indices
 from composer.kernels.shapes import Genes, RowIndex
 from composer.kernels.walls import from_genes
+from composer.toolbox import Count
 
 REACH_AFTER_JUMP = 0.25
 """After a jump, samples lie this share of its length away. That is rather too near, since a step size grows far

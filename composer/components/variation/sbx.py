@@ -3,10 +3,10 @@ from typing import Literal
 
 from torch import Generator
 
-from composer.components.parameters import Checked, NonNegative, Rate
-from composer.engine import Brood, Operator, State
+from composer import Brood, Operator, State
 from composer.kernels.crossover import sbx
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, NonNegative, Rate
 
 
 @dataclass(kw_only=True)

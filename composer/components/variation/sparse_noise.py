@@ -2,11 +2,11 @@ from dataclasses import dataclass
 
 from torch import Generator
 
-from composer.components.parameters import Checked, NonNegative
-from composer.engine import Brood, Operator, State
+from composer import Brood, Operator, State
 from composer.kernels.indexing import true_indices
 from composer.kernels.sampling import gene_coins, normal_like
 from composer.kernels.shapes import Genes
+from composer.toolbox import Checked, NonNegative
 
 
 @dataclass(kw_only=True)

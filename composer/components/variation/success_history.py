@@ -6,13 +6,14 @@ import torch
 from pydantic import Field
 from torch import Generator
 
-from composer.components.parameters import Checked, Count, NonNegative, Share
+from composer import Brood, Operator, Outcome, State
 from composer.components.successes import SPREAD, improvement, lehmer_mean
-from composer.engine import Brood, Operator, Outcome, Sizes, State
+from composer.engine import Sizes
 from composer.kernels.crossover import binomial
 from composer.kernels.indexing import best_row_by, blend, count_by, lookup, true_indices, turn_within
 from composer.kernels.sampling import below, normal_like, uniform
 from composer.kernels.shapes import Genes, RowIndex, RowValues
+from composer.toolbox import Checked, Count, NonNegative, Share
 
 
 @dataclass(kw_only=True)

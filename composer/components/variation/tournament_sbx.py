@@ -2,12 +2,12 @@ from dataclasses import dataclass
 
 from torch import Generator
 
-from composer.components.parameters import Checked, NonNegative
-from composer.engine import Brood, Operator, State
+from composer import Brood, Operator, State
 from composer.kernels.crossover import sbx
 from composer.kernels.mutation import polynomial
 from composer.kernels.sampling import below
 from composer.kernels.shapes import Genes, RowIndex
+from composer.toolbox import Checked, NonNegative
 
 
 @dataclass(kw_only=True)
