@@ -94,7 +94,7 @@ def _measure(task: "Task", f: "Array", names: list[str], point: Any) -> dict[str
     if "eps_plus" in names:
         values["eps_plus"] = [moocore.epsilon_additive(members, front) for members in f]
     if "hv" in names:
-        values["hv"] = [_hypervolume(members, point) for members in f]
+        values["hv"] = _areas(f, point) if task.n_obj == 2 else [_hypervolume(members, point) for members in f]
     if "best" in names:
         values["best"] = f.min((1, 2))
     if "gap" in names:
@@ -159,6 +159,16 @@ def _reference_point(task: "Task", given: Any) -> "Array":
     if point.shape not in ((), (task.n_obj,)) or not np.isfinite(point).all():
         raise ValueError(problem)
     return np.full(task.n_obj, point)
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _areas(f: "Array", point: "Array") -> "Array":
+    """The hypervolumes of many sets f[sets, members, 2]: along the first objective, each new low adds a rectangle."""
+    f = np.minimum(f, point)
+    first, second = np.moveaxis(np.take_along_axis(f, np.lexsort((f[..., 1], f[..., 0]))[..., None], 1), 2, 0)
+    widths, heights = point[0] - first, -np.diff(np.minimum.accumulate(second, 1), axis=1, prepend=point[1])
+    # Summed in order, so that a dominated or repeated member changes no digit.
+    return np.where((widths > 0) & (heights > 0), widths * heights, 0).cumsum(1)[:, -1]
 
 
 def _hypervolume(members: "Array", point: "Array") -> float:

@@ -47,7 +47,9 @@ No line is needed for a new config key, parameter or dataclass field whose own d
 """
 
 CONVERTED: dict[str, Callable[[Record], Record]] = {
-    "BlockOutput": lambda arrays: _block_defaults(arrays) | arrays,
+    "BlockOutput": lambda arrays: _with_listed_pairs(_block_defaults(arrays) | arrays),
+    "Block": lambda block: block | {"history": _with_listed_pairs(block["history"])},
+    "Search": lambda search: _with_listed_tally(search),
     # The first format hashed the objectives' bytecode together with the components, which nothing can repeat.
     "Manifest": lambda manifest: manifest | {"code": None} if manifest["format"] == 1 else manifest,
     "TransferPotential": lambda learned: _now_traits(learned, "potential"),
@@ -68,6 +70,30 @@ def _block_defaults(arrays: Record) -> Record:
     """
     zeros, no_columns = arrays["reached"] * 0, arrays["f"][..., :0]
     return {"failures": arrays["size"] * 0, "stopped": zeros, "elitist": zeros == 0, "g": no_columns, "h": no_columns}
+
+
+def _with_listed_pairs(arrays: Record) -> Record:
+    """The first format counted transfers in arrays or tensors [runs, points, tasks, tasks]."""
+    if "pairs" in arrays:
+        return arrays
+    rows = {name: arrays[name].swapaxes(1, 2).swapaxes(2, 3) for name in ("made", "accepted")}
+    rows = {name: table.reshape(-1, table.shape[3]) for name, table in rows.items()}
+    met = rows["made"].any(1)
+    return arrays | {"pairs": _true_indices(met)} | {name: table[met] for name, table in rows.items()}
+
+
+def _with_listed_tally(search: Record) -> Record:
+    """The first format's search had a tensor [groups, tasks, 2] of refused and accepted transfers."""
+    if "tally" in search:
+        counts = search.pop("tally").reshape(-1, 2)
+        pairs = _true_indices(counts.any(1))
+        search["transfers"] = {"pairs": pairs, "made": counts[pairs].sum(1), "accepted": counts[pairs, 1]}
+    return search
+
+
+def _true_indices(mask: Any) -> Any:
+    found = mask.nonzero()
+    return found[0] if isinstance(found, tuple) else found.flatten()
 
 
 def _now_traits(learned: Record, *names: str) -> Record:

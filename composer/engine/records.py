@@ -13,9 +13,10 @@ from composer.engine.brood import Brood
 from composer.engine.budget import Counts
 from composer.engine.space import Space
 from composer.engine.state import State
+from composer.engine.tally import Tally
 from composer.kernels import costs
 from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, take_from_both, true_indices
-from composer.kernels.ledger import add_to_tally
+from composer.kernels.ledger import transfer_codes
 from composer.kernels.shapes import Genes, Objectives, RowIndex, RowMask, RowValues
 
 
@@ -38,8 +39,7 @@ class Records:
         self.members: Points = {"told": space.ideal.new_empty(0, space.objectives + 1)}
         """Each member's objectives and violation as `told`, and its constraints `g` and `h` once there are any."""
         self._archive = Archive(space) if keep_best else None
-        # Children by receiver, source, and whether they were accepted.
-        self._tally = space.group.new_zeros(space.groups, space.tasks, 2)
+        self.tally = Tally()
 
     def receive(
         self, f: Objectives, violation: RowValues | None, g: Tensor | None, h: Tensor | None, paid: RowIndex, rows: int
@@ -74,12 +74,12 @@ class Records:
         self, brood: Brood, accepted: RowMask, paid: RowIndex, without_child: Sequence[tuple[RowIndex, RowIndex]]
     ) -> None:
         """Count the paid children by their source, and the transfers that made no child in runs that still pay."""
-        run = self.space.run
-        self._tally = add_to_tally(self._tally, brood.group, brood.source, accepted, paid)
+        run, tasks = self.space.run, self.space.tasks
+        self.tally.add(transfer_codes(brood.group, brood.source, accepted, paid, tasks))
         for group, source in without_child:
             paying = count_by(lookup(run, lookup(brood.group, paid)), self.space.runs) > 0
             counted = true_indices(lookup(paying, lookup(run, group)))
-            self._tally = add_to_tally(self._tally, group, source, torch.ones_like(group, dtype=torch.bool), counted)
+            self.tally.add(transfer_codes(group, source, torch.ones_like(group, dtype=torch.bool), counted, tasks))
 
     def objectives(self, state: State) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         return self._by_task(self.members["told"][:, :-1].double()), self._by_task(state.feasible.flatten())
@@ -98,16 +98,20 @@ class Records:
         return self._solutions(points, count_by(group, space.groups))
 
     def transfers(self) -> tuple[Counts, Counts]:
-        tally = self._tally.cpu().numpy().reshape(self.space.runs, self.space.tasks, self.space.tasks, 2)
-        return tally.sum(3), tally[..., 1].copy()
+        pairs, *counts = self.tally.totals()
+        tables = np.zeros((2, self.space.runs, self.space.tasks, self.space.tasks), np.int64)
+        tables.reshape(2, -1)[:, pairs] = counts
+        return tables[0], tables[1]
 
     def state_dict(self) -> dict[str, Any]:
         constraints = {name: table for name, table in self.members.items() if name != "told"}
         archive = self._archive and self._archive.batches
-        return {"told": self.members["told"], "constraints": constraints, "tally": self._tally, "archive": archive}
+        transfers = self.tally.state_dict()
+        return {"told": self.members["told"], "constraints": constraints, "transfers": transfers, "archive": archive}
 
     def load_state_dict(self, saved: dict[str, Any]) -> None:
-        self.members, self._tally = {"told": saved["told"], **saved["constraints"]}, saved["tally"]
+        self.members = {"told": saved["told"], **saved["constraints"]}
+        self.tally.load_state_dict(saved["transfers"])
         if self._archive is not None:
             self._archive.batches = saved["archive"] or []
 

@@ -26,6 +26,7 @@ from composer.engine.slots import Algorithm
 from composer.engine.space import Space
 from composer.engine.state import State
 from composer.engine.step import Litter, conceive, conclude, settle
+from composer.engine.tally import Totals
 from composer.engine.tried import Tried, twins
 from composer.kernels.indexing import lookup
 from composer.kernels.routes import keep_freed_memory
@@ -228,6 +229,10 @@ class Search:
     def transfers(self) -> tuple[Counts, Counts]:
         """Transfers made and accepted so far, by run, receiving task and source task."""
         return self._records.transfers()
+
+    def transfer_totals(self) -> Totals:
+        """The same counts for only those pairs of tasks that have any, which thousands of tasks can afford."""
+        return self._records.tally.totals()
 
     def state_dict(self, *, learned: bool = True) -> dict[str, Any]:
         """Everything needed to carry on, as tensors and plain values.

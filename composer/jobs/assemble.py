@@ -10,13 +10,16 @@ from composer.jobs.plan import Work
 from composer.jobs.reference_point import choose_point
 from composer.jobs.scoring import score_or_nan
 from composer.results import BestSeen, History, Result, TaskInfo, Transfers
+from composer.results.transfers import PairCounts
 
 FRONT_POINTS = 1000
+_COUNTS = ("pairs", "made", "accepted")
 
 
 def assemble(work: Work, label: str, blocks: Sequence[BlockOutput]) -> Result:
     """Blocks that have not ended give the result so far."""
-    names = dict.fromkeys(name for block in blocks for name in block.arrays if not name.startswith("witness."))
+    apart = ("witness.", *_COUNTS)
+    names = dict.fromkeys(name for block in blocks for name in block.arrays if not name.startswith(apart))
     # In a block that kept no best points, the population stands in for them.
     arrays = {
         name: _join([block.arrays[name if name in block.arrays else name.removeprefix("best.")] for block in blocks])
@@ -45,6 +48,7 @@ def assemble(work: Work, label: str, blocks: Sequence[BlockOutput]) -> Result:
 
     evaluations, transfer_points, transfer_places = _points_reached(work, arrays)
     reasons = tuple(reason for block in blocks for reason in block.stop_reasons)
+    counts = PairCounts.join([_counts(work, block) for block in blocks]).at_points(transfer_places)
     return Result(
         problem=work.problem.name,
         algorithm=label,
@@ -56,12 +60,13 @@ def assemble(work: Work, label: str, blocks: Sequence[BlockOutput]) -> Result:
         stop_reasons=reasons,
         scores={name: arrays[f"scores.{name}"] for name in [*work.metrics, "evaluations"]},
         history=_history(work, arrays, evaluations, has_stopped="running" not in reasons),
-        transfers=Transfers(
-            evaluations=evaluations[transfer_points],
-            made=arrays["made"][:, transfer_places],
-            accepted=arrays["accepted"][:, transfer_places],
-        ),
+        transfers=Transfers._of(evaluations[transfer_points], counts),
     )
+
+
+def _counts(work: Work, block: BlockOutput) -> PairCounts:
+    arrays = {name: block.arrays[name] for name in _COUNTS}
+    return PairCounts(runs=len(block.arrays["reached"]), tasks=len(work.problem.tasks), **arrays)
 
 
 def _members(arrays: dict[str, np.ndarray], prefix: str) -> dict[str, Any]:
@@ -105,6 +110,8 @@ def _points_reached(work: Work, arrays: dict[str, np.ndarray]) -> tuple[np.ndarr
 
 def _join(parts: list[np.ndarray]) -> np.ndarray:
     """Concatenate runs. Blocks may end with unequal numbers of members; the missing ones are NaN."""
+    if all(part.shape[1:] == parts[0].shape[1:] for part in parts):
+        return np.concatenate(parts)
     shape = np.max([part.shape for part in parts], axis=0)
     widths = [[(0, 0), *((0, gap) for gap in (shape - part.shape)[1:])] for part in parts]
     return np.concatenate(

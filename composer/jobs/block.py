@@ -15,7 +15,6 @@ from composer.jobs import target
 from composer.jobs.blocks import block_seed
 from composer.jobs.plan import Job, Work
 from composer.jobs.recorder import Recorder
-from composer.jobs.scoring import score_or_nan
 from composer.problems.shipped import is_shipped
 from composer.results import stops
 from composer.upgrade import upgrade
@@ -23,7 +22,7 @@ from composer.upgrade import upgrade
 
 @dataclass
 class BlockOutput:
-    """What a block gives: arrays with the runs on their first axis, and the CPU seconds that it took."""
+    """What a block gives: the arrays of its `Recorder`, its solutions and scores, and the CPU seconds that it took."""
 
     arrays: dict[str, np.ndarray]
     seconds: dict[str, float]
@@ -159,17 +158,13 @@ class Block:
         arrays |= {f"scores.{name}": np.full(solutions.size.shape, np.nan) for name in self.work.metrics}
         arrays |= self.witness
         arrays["scores.evaluations"] = np.array(self.search.spent)
-        for index, (task, plan) in enumerate(zip(self.work.problem.tasks, self.work.scoring, strict=True)):
-            names = [name for name in plan.final if not (name == "hv" and plan.hv_waits)]
-            if self.search.done:
-                for name in set(names) & set(plan.followed):
-                    arrays[f"scores.{name}"][:, index] = arrays[f"history.{name}"][:, -1, index]
-                names = [name for name in names if name not in plan.followed]
-            if names:
-                values = f[:, index, :, : task.n_obj]
-                scores = score_or_nan(task, values, usable[:, index], names, plan.reference_point)
-                for name in names:
-                    arrays[f"scores.{name}"][:, index] = scores[name]
+        for batch in self.work.score_batches:
+            plan, tasks = batch.plan, batch.tasks
+            recorded = plan.followed if self.search.done else ()
+            for name in recorded:
+                arrays[f"scores.{name}"][:, tasks] = arrays[f"history.{name}"][:, -1, tasks]
+            for name, values in batch.score(f, usable, [name for name in plan.final if name not in recorded]).items():
+                arrays[f"scores.{name}"][:, tasks] = values
         self._scoring_seconds += time.process_time() - started
         return BlockOutput(arrays, self._seconds())
 

@@ -20,7 +20,7 @@ from composer.jobs.cautions import caution_about_bounds
 from composer.jobs.devices import card_memory, choose_device
 from composer.jobs.earlier import known_solutions
 from composer.jobs.memory import check_memory, search_bytes
-from composer.jobs.scoring import Scoring, plan_scoring
+from composer.jobs.scoring import ScoreBatch, Scoring, plan_scoring, score_batches
 from composer.jobs.target import plan_target
 from composer.problems import Problem, load_suite
 from composer.results import Result
@@ -28,7 +28,7 @@ from composer.results import Result
 if TYPE_CHECKING:
     from composer.engine import Algorithm, Solutions
 
-# The transfer history has a K x K table per point, so with many tasks it gets fewer points.
+# `Result.transfers` has a table of all pairs for each point, so with many tasks it gets fewer points.
 TRANSFER_CELLS = 25_000
 FEWEST_TRANSFER_POINTS = 5
 # What a worker takes before it holds any population.
@@ -53,13 +53,17 @@ class Work:
     target: np.ndarray | None = None
     """[tasks], with NaN for a task that has none."""
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, int, int, int]:
         return _shape(self.problem, self.pop_size)
 
     @cached_property
     def blocks(self) -> list[int]:
         return block_sizes(self.runs, *self.shape[:3], most=self.block_limit)
+
+    @cached_property
+    def score_batches(self) -> list[ScoreBatch]:
+        return score_batches(self.problem, self.scoring)
 
     @cached_property
     def points(self) -> np.ndarray:

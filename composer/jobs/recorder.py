@@ -6,16 +6,17 @@ import numpy as np
 
 from composer.jobs.plan import Work
 from composer.jobs.reference_point import ordinary_span
-from composer.jobs.scoring import score_or_nan
 
 if TYPE_CHECKING:
     from composer.engine import Search
+    from composer.engine.tally import Totals
 
 
 class Recorder:
     """Scores each run when its own spending first reaches a point of the history.
 
-    Every entry of `arrays` has the runs on its first axis, so that blocks are joined by concatenation.
+    The entries `pairs`, `made` and `accepted` of `arrays` are those of `PairCounts`. Every other has the runs on its
+    first axis, so that blocks are joined by concatenation.
     """
 
     def __init__(self, work: Work, runs: int) -> None:
@@ -23,10 +24,11 @@ class Recorder:
         tasks, members, _, _ = work.shape
         self.thresholds = np.append(work.points * tasks, np.iinfo(np.int64).max)
         self.thresholds[0] = 0  # The first population costs less if it is known, or if a task has fewer points.
-        counts = (runs, len(work.transfer_points), tasks, tasks)
+        counts = (0, len(work.transfer_points))
         count_type = np.int32 if work.budget * tasks < 2**31 else np.int64
         self.arrays = {
             "reached": np.zeros(runs, np.int64),
+            "pairs": np.zeros(0, np.int64),
             "made": np.zeros(counts, count_type),
             "accepted": np.zeros(counts, count_type),
         }
@@ -55,26 +57,36 @@ class Recorder:
         due = now > reached
         # A long step may pass several points, which then share its population.
         for point in range(reached[due].min(), now[due].max()):
-            runs = np.flatnonzero((reached <= point) & (point < now))
+            passing = (reached <= point) & (point < now)
+            runs = np.flatnonzero(passing)
             if point not in self.waiting:
                 self.waiting[point] = np.full((len(reached), tasks, members, n_obj), np.nan)
             self.waiting[point][runs, :, : f.shape[2]] = np.where(usable[runs, ..., None], f[runs], np.nan)
             if point in self.transfer_places:
-                for name, counts in zip(("made", "accepted"), search.transfers(), strict=True):
-                    self.arrays[name][runs, self.transfer_places[point]] = counts[runs]
+                self._note_transfers(search.transfer_totals(), passing, self.transfer_places[point])
         for point in range(reached.min(), now.min()):
             self._score(point, self.waiting.pop(point))
         reached[:] = now
 
+    def _note_transfers(self, totals: "Totals", runs: np.ndarray, place: int) -> None:
+        """Enter the totals of the `runs`, which is a mask, at one place of the history."""
+        known, rows = self.arrays["pairs"], runs[totals.pairs // len(self.work.problem.tasks) ** 2]
+        for name, counts in (("made", totals.made), ("accepted", totals.accepted)):
+            if len(known) < len(totals.pairs):  # Pairs are only ever added.
+                table = np.zeros((len(totals.pairs), len(self.transfer_places)), self.arrays[name].dtype)
+                table[totals.pairs.searchsorted(known)] = self.arrays[name]
+                self.arrays[name] = table
+            np.copyto(self.arrays[name][:, place], counts, where=rows)
+        self.arrays["pairs"] = totals.pairs
+
     def _score(self, point: int, objectives: np.ndarray) -> None:
-        for index, (task, plan) in enumerate(zip(self.work.problem.tasks, self.work.scoring, strict=True)):
-            f = np.ascontiguousarray(objectives[:, index, :, : task.n_obj])
-            if names := [name for name in plan.followed if not (name == "hv" and plan.hv_waits)]:
-                scores = score_or_nan(task, f, ~np.isnan(f[..., 0]), names, plan.reference_point)
-                for name in names:
-                    self.arrays[f"history.{name}"][:, point, index] = scores[name]
-            if plan.hv_waits and "hv" in plan.followed:  # until all blocks have ended, and its point can be chosen
-                self.arrays[f"kept.{index}"][:, point] = f
+        for batch in self.work.score_batches:
+            scores = batch.score(objectives, ~np.isnan(objectives[..., 0]), batch.plan.followed)
+            for name, values in scores.items():
+                self.arrays[f"history.{name}"][:, point, batch.tasks] = values
+            # Until all blocks have ended, and their points can be chosen.
+            for index in batch.tasks if batch.plan.hv_waits and "hv" in batch.plan.followed else ():
+                self.arrays[f"kept.{index}"][:, point] = objectives[:, index, :, : batch.like.n_obj]
 
     def _note_first_values(self, f: np.ndarray) -> None:
         """Each run's range of objectives before any search, feasible or not, from which `hv` gets its point."""

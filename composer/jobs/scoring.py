@@ -37,6 +37,42 @@ class Scoring:
         return "hv" in self.final and self.reference_point is None
 
 
+@dataclass(frozen=True, eq=False)
+class ScoreBatch:
+    """Tasks whose scores depend on their objective values in the same way, and so are taken in one call."""
+
+    like: Task
+    plan: Scoring
+    tasks: list[int]
+
+    def score(self, f: np.ndarray, usable: np.ndarray, names: Sequence[str]) -> dict[str, np.ndarray]:
+        """Return each metric as [runs, these tasks]. An `hv` that waits for its reference point is left out.
+
+        Args:
+            f: [runs, all tasks, members, objectives].
+            usable: [runs, all tasks, members], which of them count.
+        """
+        names = [name for name in names if not (name == "hv" and self.plan.hv_waits)]
+        if not names:
+            return {}
+        sets = np.ascontiguousarray(f[:, self.tasks, :, : self.like.n_obj]).reshape(-1, f.shape[2], self.like.n_obj)
+        counted = usable[:, self.tasks].reshape(sets.shape[:2])
+        scores = score_or_nan(self.like, sets, counted, names, self.plan.reference_point)
+        return {name: values.reshape(len(f), -1) for name, values in scores.items()}
+
+
+def score_batches(problem: Problem, plans: Sequence[Scoring]) -> list[ScoreBatch]:
+    """A task that has a true front, or whose objectives were rescaled, is in a batch of its own."""
+    batches: dict[Any, ScoreBatch] = {}
+    for index, (task, plan) in enumerate(zip(problem.tasks, plans, strict=True)):
+        is_alone = task.front is not None or task._unscaled(np.zeros(task.n_obj))[0] is not task
+        point = None if plan.reference_point is None else plan.reference_point.tobytes()
+        least = task._least_value() if "gap" in plan.final else None
+        kind = index if is_alone else (task.n_obj, plan.final, point, least)
+        batches.setdefault(kind, ScoreBatch(task, plan, [])).tasks.append(index)
+    return list(batches.values())
+
+
 def plan_scoring(problem: Problem, asked: Sequence[str], point: float | list[float] | None) -> list[Scoring]:
     plans = [_plan(task, number, asked, point) for number, task in enumerate(problem.tasks, 1)]
     for name in asked:

@@ -1,7 +1,5 @@
 """What is done with every child in every step: scale it, note its costs, and count it."""
 
-import torch
-from jaxtyping import Int
 from torch import Tensor
 
 from composer.kernels.indexing import count_by, sum_by
@@ -22,13 +20,9 @@ def lower_ideal(ideal: PerObjective, f: Objectives, group: RowIndex) -> PerObjec
 
 
 @has_loop
-def add_to_tally(
-    tally: Int[Tensor, "groups tasks 2"], group: RowIndex, source: RowIndex, accepted: RowMask, paid: RowIndex
-) -> Tensor:
-    """Count the paid rows, in place, by group, source task, and whether they were accepted."""
-    tasks = tally.shape[1]
-    cell = ((group * tasks + source % tasks) * 2 + accepted).index_select(0, paid)
-    return tally.view(-1).scatter_add_(0, cell, torch.ones_like(cell)).view_as(tally)
+def transfer_codes(group: RowIndex, source: RowIndex, accepted: RowMask, rows: RowIndex, tasks: int) -> RowIndex:
+    """For each of the `rows` one number that holds its group, its source task, and last whether it was accepted."""
+    return ((group * tasks + source % tasks) * 2 + accepted).index_select(0, rows)
 
 
 @has_loop

@@ -64,7 +64,7 @@ def pictures(comparison: Comparison, *, every_task: bool) -> Iterator[Picture]:
 
     for label in labels:
         own = [result for results in problems.values() for result in results if result.algorithm == label]
-        own = [result for result in own if _crossings(result.transfers.made).any()]
+        own = [result for result in own if result.transfers._by_pair.between_tasks().made.any()]
         if few := [result for result in own if len(result.tasks) <= FEW_TASKS]:
             yield Picture(TRANSFERS, f"transfers {label}", label, partial(figures.transfer_timeline, few))
         for result in own:
@@ -85,10 +85,14 @@ def _pages(
         yield " to ".join(dict.fromkeys([page[0], page[-1]])), [result for name in page for result in problems[name]]
 
 
-def _crossings(totals: np.ndarray) -> np.ndarray:
-    """[receiver, source] at the end, over all runs, without the children bred within a task."""
-    final = totals[:, -1:].sum(axis=(0, 1))
-    return final * (1 - np.eye(len(final), dtype=final.dtype))
+def _main_sources(result: Result) -> Iterator[tuple[int, int, float]]:
+    """Each task that has accepted transfers, the source of most of them, and its share. Tasks count from 1."""
+    counts = result.transfers._by_pair.pooled().between_tasks()
+    (_, receiver, source), accepted = counts.places(), counts.accepted[:, -1:].sum(axis=1)
+    totals, order = np.bincount(receiver, accepted), np.lexsort((-accepted, receiver))
+    for row in order[np.unique(receiver[order], return_index=True)[1]]:
+        if accepted[row]:
+            yield int(receiver[row]) + 1, int(source[row]) + 1, float(accepted[row] / totals[receiver[row]])
 
 
 def sources_table(section: Section) -> Table | None:
@@ -98,12 +102,10 @@ def sources_table(section: Section) -> Table | None:
     for entry in section.entries:
         cells = {}
         for problem, result in entry.results.items():
-            for task, accepted in enumerate(_crossings(result.transfers.accepted), 1):
-                if len(accepted) > 2 and accepted.any():
-                    source, share = int(accepted.argmax()) + 1, float(accepted.max() / accepted.sum())
-                    cells[problem, task] = Cell(f"task {source} ({share:.0%})")
-                    names = {"problem": problem, "task": task, "algorithm": entry.label}
-                    table.records.append({**names, "source": source, "share": share})
+            for task, source, share in _main_sources(result) if len(result.tasks) > 2 else ():
+                cells[problem, task] = Cell(f"task {source} ({share:.0%})")
+                names = {"problem": problem, "task": task, "algorithm": entry.label}
+                table.records.append({**names, "source": source, "share": share})
         if cells:
             table.header.append(entry.label)
             columns.append(cells)

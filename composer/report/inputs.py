@@ -9,7 +9,7 @@ from composer.report.errors import ReportError
 from composer.report.hypervolume import share_reference_points
 from composer.report.score_files import Spellings, read_scores
 from composer.report.spreadsheet import tidy
-from composer.results import Folder, Result, find_folders
+from composer.results import Folder, Result, Transfers, find_folders
 
 # A sweep's folders have no order of their own. These come first, and so are what the others are tested against.
 _LEADS = ("medley2", "medley", "mmtea_dts", "ct_emt_moes", "emt_pd", "momfia", "sm_mfea_das", "sm_mfea")
@@ -99,10 +99,8 @@ def _read_folder(folder: Folder, notes: list[str]) -> list[Entry]:
 
 def _pooled_transfers(result: Result) -> Result:
     """The report only shows transfers summed over runs, and with fifty tasks they are most of a result's size."""
-    made, accepted = (
-        counts.sum(axis=0, keepdims=True) for counts in (result.transfers.made, result.transfers.accepted)
-    )
-    return replace(result, transfers=replace(result.transfers, made=made, accepted=accepted))
+    transfers = result.transfers
+    return replace(result, transfers=Transfers._of(transfers.evaluations, transfers._by_pair.pooled()))
 
 
 def _joined(entries: list[Entry], notes: list[str]) -> list[Entry]:

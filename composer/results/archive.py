@@ -10,7 +10,8 @@ import numpy as np
 from composer.problems.variables import from_data, to_data
 from composer.results import solutions
 from composer.results.files import atomic, read_archive, write_archive
-from composer.results.result import BestSeen, History, Result, TaskInfo, Transfers
+from composer.results.result import BestSeen, History, Result, TaskInfo
+from composer.results.transfers import PairCounts, Transfers
 from composer.upgrade import upgrade
 
 
@@ -24,16 +25,13 @@ def write_result(path: Path, result: Result, beside: Mapping[str, np.ndarray] | 
         "history_evaluations": result.history.evaluations,
         **{f"history.{name}": values for name, values in result.history.scores.items()},
         "transfer_evaluations": result.transfers.evaluations,
-        "transfers_made": result.transfers.made,
-        "transfers_accepted": result.transfers.accepted,
+        **{f"transfers.{name}": getattr(result.transfers._by_pair, name) for name in ("pairs", "made", "accepted")},
     }
     if result.failures is not None:
         arrays["failures"] = result.failures
     for number, task in enumerate(result.tasks, 1):
         if task.front is not None:
             arrays[f"front.{number}"] = task.front
-        if task.reference_point is not None:
-            arrays[f"reference_point.{number}"] = task.reference_point
     tasks = [_pack_task(task) for task in result.tasks]
     write_solutions(path, result)
     header = {"problem": result.problem, "algorithm": result.algorithm, "tasks": tasks}
@@ -69,14 +67,18 @@ def read_result(path: Path, *, genes: bool = True) -> Result:
 
     try:
         best = under("best.")
+        if "transfers_made" in arrays:  # the first format
+            counts = PairCounts.from_tables(arrays["transfers_made"], arrays["transfers_accepted"])
+        else:
+            counts = PairCounts(runs=len(arrays["size"]), tasks=len(header["tasks"]), **under("transfers."))
         return Result(
             problem=header["problem"],
             algorithm=header["algorithm"],
             tasks=tuple(
                 TaskInfo(
-                    **_unpack_task(task),
+                    # The first format had an entry of the archive for each reference point.
+                    **{"reference_point": arrays.get(f"reference_point.{n}")} | _unpack_task(task),
                     front=arrays.get(f"front.{n}"),
-                    reference_point=arrays.get(f"reference_point.{n}"),
                 )
                 for n, task in enumerate(header["tasks"], 1)
             ),
@@ -92,11 +94,7 @@ def read_result(path: Path, *, genes: bool = True) -> Result:
             stop_reasons=header["stop_reasons"],
             scores=under("scores."),
             history=History(evaluations=arrays["history_evaluations"], scores=under("history.")),
-            transfers=Transfers(
-                evaluations=arrays["transfer_evaluations"],
-                made=arrays["transfers_made"],
-                accepted=arrays["transfers_accepted"],
-            ),
+            transfers=Transfers._of(arrays["transfer_evaluations"], counts),
         )
     except (KeyError, TypeError) as error:
         raise ValueError(f"{path} is damaged, or is not a result: {error}") from error
@@ -106,6 +104,7 @@ def _pack_task(task: TaskInfo) -> dict[str, Any]:
     declared = {
         "variables": to_data(task.variables),
         "features": None if task.features is None else task.features.tolist(),
+        "reference_point": None if task.reference_point is None else task.reference_point.tolist(),
         "n_constraints": task.n_constraints,
         "n_equalities": task.n_equalities,
     }
@@ -114,5 +113,5 @@ def _pack_task(task: TaskInfo) -> dict[str, Any]:
 
 
 def _unpack_task(packed: dict[str, Any]) -> dict[str, Any]:
-    features = np.array(packed["features"], dtype=np.float64) if "features" in packed else None
-    return packed | {"variables": from_data(packed.get("variables")), "features": features}
+    arrays = {key: np.array(packed[key], dtype=np.float64) for key in ("features", "reference_point") if key in packed}
+    return packed | arrays | {"variables": from_data(packed.get("variables"))}

@@ -10,6 +10,7 @@ import numpy as np
 from composer.problems.points import to_table
 from composer.problems.variables import Variables
 from composer.results import solutions
+from composer.results.transfers import Transfers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,18 +82,6 @@ class History:
     """[points], per task. The first point is the first population, and the last is the budget, or where all stopped."""
     scores: dict[str, np.ndarray]
     """By metric: [runs, points, tasks]. A metric that is too costly to follow is left out."""
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Transfers:
-    """Who learned from whom: running totals of children. The diagonal counts those bred within the task."""
-
-    evaluations: np.ndarray
-    """[points], per task. With many tasks there are fewer points than in the history."""
-    made: np.ndarray
-    """[runs, points, receiving task, source task]"""
-    accepted: np.ndarray
-    """Those of `made` that entered the population."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -140,7 +140,7 @@ def cases(seed):
         ],
         ledger.place_in_box: [a, whole(rows, 9), group, -real(groups, genes), real(groups, genes)],
         ledger.lower_ideal: [real(groups, genes), a, group],
-        ledger.add_to_tally: [whole(5, groups, 2, 2), group, whole(groups, rows), accepted, stay[::2]],
+        ledger.transfer_codes: [group, whole(groups, rows), accepted, stay[::2], 2],
         ledger.fade_and_add: [real(groups, 3), real(groups, 3), group, whole(3, rows), accepted, real(rows), 0.9, 0.5],
     }
 

@@ -25,10 +25,11 @@ def lower_ideal(ideal: ndarray, f: ndarray, group: ndarray) -> ndarray:
 
 
 @loop
-def add_to_tally(tally: ndarray, group: ndarray, source: ndarray, accepted: ndarray, paid: ndarray) -> ndarray:
-    for row in paid:
-        tally[group[row], source[row] % tally.shape[1], np.int64(accepted[row])] += 1
-    return tally
+def transfer_codes(group: ndarray, source: ndarray, accepted: ndarray, rows: ndarray, tasks: int) -> ndarray:
+    codes = np.empty(len(rows), np.int64)
+    for at, row in enumerate(rows):
+        codes[at] = (group[row] * tasks + source[row] % tasks) * 2 + accepted[row]
+    return codes
 
 
 @loop

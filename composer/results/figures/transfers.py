@@ -20,25 +20,42 @@ if TYPE_CHECKING:
 _KINDS = (("use: share of the task's children", "Blues"), ("success: share accepted", "Oranges"))
 
 
+# A matrix has at most this many rows. With more tasks, a row and a column stand for several tasks in a row.
+MOST_CELLS = 100
+
+
 class Rates(NamedTuple):
-    """Over all runs together. `use` and `success` are [periods, receiver, source], and NaN where nothing was bred."""
+    """Over all runs together. `use` and `success` are [periods, receiver, source], by the cells of `cell_bounds`.
+
+    They are NaN for a task with itself, and where nothing was bred.
+    """
 
     edges: np.ndarray
     use: np.ndarray
     success: np.ndarray
 
 
+def cell_bounds(tasks: int) -> np.ndarray:
+    """The first task of each cell of a matrix, counted from 0, and then the number of tasks."""
+    return np.append(np.arange(0, tasks, -(-tasks // MOST_CELLS)), tasks)
+
+
 def rates(result: Result, periods: int) -> Rates:
     """Split the running totals into at most `periods` of about equal length."""
-    transfers = result.transfers
-    steps = transfers.evaluations
+    steps, tasks_in_one = result.transfers.evaluations, int(cell_bounds(len(result.tasks))[1])
     wanted = np.linspace(0, steps[-1], periods + 1)[1:]
     ends = np.unique(np.abs(steps[:, None] - wanted).argmin(axis=0))
-    made, accepted = (
-        np.diff(totals.sum(axis=0)[ends], axis=0, prepend=0) for totals in (transfers.made, transfers.accepted)
+    counts = result.transfers._by_pair.at_points(ends)
+    everything, crossings = counts.pooled(tasks_in_one), counts.between_tasks().pooled(tasks_in_one)
+    children, made, accepted = (
+        np.diff(totals[0], axis=0, prepend=0)
+        for totals in (everything.table("made"), crossings.table("made"), crossings.table("accepted"))
     )
     with np.errstate(invalid="ignore", divide="ignore"):
-        return Rates(np.append(0, steps[ends]), made / made.sum(axis=2, keepdims=True), accepted / made)
+        use, success = made / children.sum(axis=2, keepdims=True), accepted / made
+    if tasks_in_one == 1:
+        use[:, np.eye(len(result.tasks), dtype=bool)] = np.nan
+    return Rates(np.append(0, steps[ends]), use, success)
 
 
 def transfer_map(result: Result, periods: int = 4) -> Figure:
@@ -52,11 +69,10 @@ def transfer_map(result: Result, periods: int = 4) -> Figure:
     figure.suptitle(title, fontsize=style.FONT + 1, y=1 - 0.06 / height)
     ticks = list(range(1, tasks + 1)) if tasks <= 12 else [1, *range(10, tasks + 1, 10 * (tasks // 70 + 1))]
     for row, (values, (label, colours)) in enumerate(zip((use, success), _KINDS, strict=True)):
-        values = np.where(np.eye(tasks, dtype=bool), np.nan, values)
         bottom = (0.45 + (1 - row) * (side + gap)) / height
         for period in range(periods):
             axes = figure.add_axes(((left + period * (side + gap)) / width, bottom, side / width, side / height))
-            cells = np.arange(tasks + 1) + 0.5
+            cells = cell_bounds(tasks) + 0.5
             mesh = axes.pcolormesh(cells, cells, values[period], rasterized=tasks > 12, **_shading(values, colours))
             axes.invert_yaxis()
             axes.set(xticks=ticks if row else [], yticks=[] if period else ticks)
