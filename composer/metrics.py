@@ -1,6 +1,7 @@
 """Quality measures of a set of solutions, for many runs at once. All objectives are minimised."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import moocore
@@ -151,14 +152,11 @@ def _reference_point(task: "Task", given: Any) -> "Array":
         if (point := own_reference_point(task)) is None:
             raise ValueError(f"metric hv needs suite.reference_point, because {task._label()} has no known front")
         return point
-    problem = f"reference_point must be one finite number, or {task.n_obj} for {task._label()}; got {given!r}"
-    try:
+    with suppress(TypeError, ValueError):
         point = np.asarray(given, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise ValueError(problem) from None
-    if point.shape not in ((), (task.n_obj,)) or not np.isfinite(point).all():
-        raise ValueError(problem)
-    return np.full(task.n_obj, point)
+        if point.shape in ((), (task.n_obj,)) and np.isfinite(point).all():
+            return np.full(task.n_obj, point)
+    raise ValueError(f"reference_point must be one finite number, or {task.n_obj} for {task._label()}; got {given!r}")
 
 
 @np.errstate(over="ignore", invalid="ignore")

@@ -76,7 +76,7 @@ def _members(arrays: dict[str, np.ndarray], prefix: str) -> dict[str, Any]:
 
 def _width(values: np.ndarray, declared: int, has_any: bool) -> int:
     """How many columns of constraint values are a task's own. Where it declares no count, padding cannot be told."""
-    return declared or (values.shape[2] if has_any or np.nan_to_num(values).any() else 0)
+    return declared or (values.shape[2] if has_any or (values.size and np.nan_to_num(values).any()) else 0)
 
 
 def _history(work: Work, arrays: dict[str, np.ndarray], evaluations: np.ndarray, *, has_stopped: bool) -> History:

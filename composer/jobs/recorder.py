@@ -90,6 +90,8 @@ class Recorder:
 
     def _note_first_values(self, f: np.ndarray) -> None:
         """Each run's range of objectives before any search, feasible or not, from which `hv` gets its point."""
-        for index, (task, plan) in enumerate(zip(self.work.problem.tasks, self.work.scoring, strict=True)):
-            if plan.hv_waits:
-                self.arrays[f"span.{index}"][:] = [ordinary_span(run) for run in f[:, index, :, : task.n_obj]]
+        for batch in self.work.score_batches:
+            if batch.plan.hv_waits:
+                spans = ordinary_span(f[:, batch.tasks, :, : batch.like.n_obj])
+                for place, index in enumerate(batch.tasks):
+                    self.arrays[f"span.{index}"][:] = spans[:, place]

@@ -16,22 +16,27 @@ ALWAYS_PENALTY, PENALTY_IF_FLAT = 1e100, 1e3
 
 
 def ordinary_span(f: np.ndarray) -> np.ndarray:
-    """The least and the largest values [2, n_obj] of the points f[n, n_obj] that neither failed nor have a penalty."""
-    f = f[np.isfinite(f).all(axis=1)]
-    if len(f):
-        f = f[(f <= [_largest_ordinary(values) for values in f.T]).all(axis=1)]
-    return np.stack([f.min(axis=0), f.max(axis=0)]) if len(f) else np.full((2, f.shape[1]), np.nan)
+    """The least and the largest values [..., 2, n_obj] of those points f[..., n, n_obj] that are ordinary.
+
+    A point that failed or has a penalty is not. A set without an ordinary point gets NaN.
+    """
+    f = np.where(np.isfinite(f).all(axis=-1, keepdims=True), f, np.nan)
+    largest = _largest_ordinary(np.sort(f.swapaxes(-1, -2)))[..., None, :]
+    f = np.where((f <= largest).all(axis=-1, keepdims=True), f, np.nan)
+    return np.stack([extreme.reduce(f, axis=-2, initial=np.nan) for extreme in (np.fmin, np.fmax)], axis=-2)
 
 
-@np.errstate(over="ignore")
-def _largest_ordinary(values: np.ndarray) -> float:
-    levels, counts = np.unique(values, return_counts=True)
-    gap, extent = np.diff(levels), levels[:-1] - levels[0]
-    size = np.maximum(extent, abs(levels[:-1]))
-    enough = (np.arange(len(gap)) >= 2) & (2 * counts[:-1].cumsum() >= len(values))
-    far = (size > 0) & (gap > size * np.where(counts[1:] > 1, GAP_IF_SHARED, GAP_IF_FEW))
-    before_penalty = (enough & (gap > GAP * extent)) | far | (levels[1:] >= ALWAYS_PENALTY)
-    return levels[before_penalty.argmax() if before_penalty.any() else -1]
+@np.errstate(over="ignore", invalid="ignore")
+def _largest_ordinary(values: np.ndarray) -> np.ndarray:
+    """For rising values[..., n] with NaN at their end, the last before the first penalty, or else infinity."""
+    lower, upper = values[..., :-1], values[..., 1:]
+    gap, extent = upper - lower, lower - values[..., :1]
+    size, is_shared = np.maximum(extent, abs(lower)), np.diff(upper, append=np.nan) == 0
+    is_past_half = 2 * np.arange(1, values.shape[-1]) >= np.isfinite(values).sum(axis=-1, keepdims=True)
+    enough = ((gap > 0).cumsum(axis=-1) > 2) & is_past_half
+    far = (size > 0) & (gap > size * np.where(is_shared, GAP_IF_SHARED, GAP_IF_FEW))
+    before_penalty = (gap > 0) & ((enough & (gap > GAP * extent)) | far | (upper >= ALWAYS_PENALTY))
+    return lower.min(axis=-1, where=before_penalty, initial=np.inf)
 
 
 @np.errstate(over="ignore")
@@ -47,7 +52,7 @@ def choose_point(spans: np.ndarray, final: np.ndarray) -> np.ndarray | None:
     least = np.concatenate([low, final]).min(axis=0, initial=np.inf)
     flat = (low == high) & (high >= PENALTY_IF_FLAT) & (high > GAP_IF_SHARED * abs(least))
     ordinary = spans[~(flat | (high >= ALWAYS_PENALTY)).any(axis=1)]
-    for seen in (ordinary.reshape(-1, final.shape[1]), ordinary_span(final), high):
+    for seen in [ordinary.reshape(-1, final.shape[1])] if len(ordinary) else [ordinary_span(final), high]:
         if len(seen) and np.isfinite(seen).all():
             extent = np.ptp(seen, axis=0)
             return np.minimum(seen.max(axis=0) + MARGIN * np.where(extent > 0, extent, 1), np.finfo(float).max)

@@ -75,11 +75,7 @@ def read_result(path: Path, *, genes: bool = True) -> Result:
             problem=header["problem"],
             algorithm=header["algorithm"],
             tasks=tuple(
-                TaskInfo(
-                    # The first format had an entry of the archive for each reference point.
-                    **{"reference_point": arrays.get(f"reference_point.{n}")} | _unpack_task(task),
-                    front=arrays.get(f"front.{n}"),
-                )
+                TaskInfo(**_unpack_task(task, arrays.get(f"reference_point.{n}")), front=arrays.get(f"front.{n}"))
                 for n, task in enumerate(header["tasks"], 1)
             ),
             x=arrays["x"] if genes else arrays["f"][..., :0],
@@ -112,6 +108,7 @@ def _pack_task(task: TaskInfo) -> dict[str, Any]:
     return {"name": task.name, "dim": task.dim, "n_obj": task.n_obj, **given}
 
 
-def _unpack_task(packed: dict[str, Any]) -> dict[str, Any]:
+def _unpack_task(packed: dict[str, Any], point: np.ndarray | None) -> dict[str, Any]:
+    """In the first format the reference `point` was an entry of the archive, which is slow for thousands of tasks."""
     arrays = {key: np.array(packed[key], dtype=np.float64) for key in ("features", "reference_point") if key in packed}
-    return packed | arrays | {"variables": from_data(packed.get("variables"))}
+    return packed | {"reference_point": point} | arrays | {"variables": from_data(packed.get("variables"))}
