@@ -188,9 +188,10 @@ def test_an_objective_that_counts_its_calls_is_still_the_same_job():
         count += len(x)
         return x.sum(1)
 
-    for _ in range(2):
-        composer.minimize(Task(objective, [0], [1]), out="job", **SMALL)
+    composer.minimize(Task(objective, [0], [1]), out="job", **SMALL)
     assert count == 100
+    composer.minimize(Task(objective, [0], [1]), out="job", **SMALL)
+    assert 100 < count <= 103  # only the check that the objective is unchanged
 
 
 def test_tracking_can_be_asked_for(tmp_path):

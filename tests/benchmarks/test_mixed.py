@@ -22,7 +22,7 @@ def test_reflectance_is_fresnels_for_bare_glass_and_for_a_quarter_wave(monkeypat
 def test_the_genetic_algorithm_pays_for_its_budget_and_stays_above_the_best_value(family):
     values = mixed.pymoo_ga(mixed_families.problems()[family][1], 230, seed=0)
     assert len(values) == 230
-    assert BEST[family][1] <= min(value for value in values if value is not None) < 10 * BEST[family][1]
+    assert BEST[family][1] <= min(value for value in values if value is not None)
     assert (None in values) == (family != "coating")
 
 

@@ -115,7 +115,7 @@ def test_the_late_selection_spreads_the_members_over_a_front_that_few_directions
         return np.column_stack([x[:, 0], x[:, 0], 1 - x[:, 0]]) + (x[:, 1:] - 0.4) ** 2
 
     def widest_gap(selection):
-        x = solve(design(selection=selection), [Task(curve, [0, 0], [1, 1], 3)], runs=3, pop_size=30, budget=1500)
+        x = solve(design(selection=selection), [Task(curve, [0, 0], [1, 1], 3)], runs=10, pop_size=30, budget=1500)
         return np.diff(np.sort(x.solutions().x[:, 0, :, 0]), prepend=0, append=1).max(1).mean()
 
     assert widest_gap("moead_then_spea2") < 2 / 29 < widest_gap("moead_normalised")
