@@ -33,6 +33,11 @@ def spheres(tasks: int, genes: int) -> Problem:
     return Problem("spheres", [task(0.3 + 0.4 * number / tasks) for number in range(tasks)])
 
 
+def peak_gigabytes() -> float:
+    """Linux's own high-water mark of this process's memory: `getrusage` would report the parent's."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 2**20
+
+
 def _growth(algo: str, rounds: int, device: str) -> tuple[list[float], list[float]]:
     """The ratio of costs for each growth, and the peak memory in GB after each, the longer budget first."""
     torch.set_num_threads(1)
@@ -43,17 +48,12 @@ def _growth(algo: str, rounds: int, device: str) -> tuple[list[float], list[floa
         timing = ours(algo, problem, runs=size["runs"], budget=budget, pop_size=size["members"], seed=0, device=device)
         return timing.micros - timing.in_objectives
 
-    def peak() -> float:
-        # Linux's own high-water mark: `getrusage` would report the parent's.
-        status = Path("/proc/self/status").read_text()
-        return int(status.split("VmHWM:")[1].split()[0]) / 2**20
-
     cost({})
-    peaks = [peak()]
+    peaks = [peak_gigabytes()]
     cost(GROWTH[-1][1])
-    peaks.append(peak())
+    peaks.append(peak_gigabytes())
     ratios = [median(cost(large) / cost(small) for _ in range(rounds)) for small, large in GROWTH[:-1]]
-    return ratios, [*peaks, peak()]
+    return ratios, [*peaks, peak_gigabytes()]
 
 
 def scaling(algos: list[str], rounds: int, device: str) -> None:

@@ -3,6 +3,7 @@
 import argparse
 import os
 from collections.abc import Callable
+from functools import partial
 from statistics import geometric_mean, median
 
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"))
@@ -11,8 +12,10 @@ import torch
 
 from benchmarks.everyday import SUITE
 from benchmarks.jobs import jobs
+from benchmarks.many_tasks import many_tasks, most_tasks
 from benchmarks.scaling import scaling
 from benchmarks.slow import slow
+from benchmarks.startup import compiling, startup
 from benchmarks.timing import Case, Timing, ours, peer, row, table, whole_call
 from benchmarks.waits import waits_per_step
 
@@ -104,6 +107,7 @@ def _summary(timings: list[Timing]) -> tuple[str, str]:
 
 def main() -> None:
     names = ["default", "main", "peers", "papers", "single", "baselines", "scaling", "waits", "jobs", "slow"]
+    names += ["startup", "compiling", "many_tasks", "most_tasks"]
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(names)}; all by default")
     parser.add_argument("--rounds", type=int, default=3, help="timings of each pair, of which the median counts")
@@ -117,8 +121,15 @@ def main() -> None:
         parser.error("--device cuda: torch finds no GPU")
     torch.set_num_threads(1)
     bench = Bench(arguments.rounds, arguments.device)
+    apart: dict[str, Callable[[], None]] = {
+        "jobs": jobs,
+        "slow": slow,
+        "compiling": compiling,
+        "most_tasks": most_tasks,
+    }
+    apart |= {"startup": partial(startup, arguments.rounds), "many_tasks": partial(many_tasks, arguments.rounds)}
     for name in arguments.sections or names:
-        section: Callable[[], None] = {"jobs": jobs, "slow": slow}.get(name) or getattr(bench, name)
+        section = apart.get(name) or getattr(bench, name)
         section()
 
 

@@ -37,6 +37,15 @@ class Component:
         """
         return 0
 
+    def pair_bytes(self, sizes: Sizes) -> int:
+        """The most memory that its tables of all pairs of tasks take, which `bytes_needed` leaves out."""
+        return 0
+
+    @property
+    def most_partners(self) -> int | None:
+        """The length of each task's list of partners, if it lets a task learn only from those."""
+        return None
+
     @property
     def learns(self) -> bool:
         return type(self).observe is not Component.observe

@@ -19,7 +19,7 @@ from composer.jobs.blocks import block_sizes, largest_card_block, largest_cpu_bl
 from composer.jobs.cautions import caution_about_bounds
 from composer.jobs.devices import card_memory, choose_device
 from composer.jobs.earlier import known_solutions
-from composer.jobs.memory import check_memory, search_bytes
+from composer.jobs.memory import PROCESS_BYTES, check_memory, result_bytes, search_bytes
 from composer.jobs.scoring import ScoreBatch, Scoring, plan_scoring, score_batches
 from composer.jobs.target import plan_target
 from composer.problems import Problem, load_suite
@@ -31,8 +31,6 @@ if TYPE_CHECKING:
 # `Result.transfers` has a table of all pairs for each point, so with many tasks it gets fewer points.
 TRANSFER_CELLS = 25_000
 FEWEST_TRANSFER_POINTS = 5
-# What a worker takes before it holds any population.
-PROCESS_BYTES = 300 * 2**20
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -78,14 +76,6 @@ class Work:
         count = max(FEWEST_TRANSFER_POINTS, TRANSFER_CELLS // len(self.problem.tasks) ** 2) + 1
         return np.unique(np.linspace(0, len(self.points) - 1, count).round().astype(int))
 
-    def result_bytes(self) -> int:
-        tasks, members, dim, n_obj = self.shape
-        points = min(self.history_points, self.budget) + 1
-        kept = sum(plan.hv_waits for plan in self.scoring) * points * members * n_obj
-        transfers = min(points * tasks**2, max(TRANSFER_CELLS, FEWEST_TRANSFER_POINTS * tasks**2))
-        numbers = tasks * members * (dim + n_obj + 1) + points * tasks * len(self.metrics) + transfers + kept
-        return 2 * 8 * self.runs * numbers  # the blocks, and the result that they are joined into
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Job:
@@ -96,6 +86,8 @@ class Job:
     works: list[Work]
     workers: int
     """The processes that run blocks."""
+    peak_bytes: int
+    """An estimate of the machine's memory that all its processes take, without what the objectives need."""
     executor: Executor | None = None
     """The user's own, in place of one that the settings name."""
     executor_size: int | None = None
@@ -130,12 +122,14 @@ def plan_job(
     # With an executor this process runs all blocks, and `workers` is taken to mean the executor's.
     asked = 1 if executor is not None or settings.executor.name != "none" else settings.workers
     several = None if settings.workers == 1 else settings.workers
+    workers, peak_bytes = _workers(works, algorithm, asked, cores, device)
     return Job(
         settings=settings,
         composed=composed,
         works=works,
         device=device,
-        workers=_workers(works, algorithm, asked, cores, device),
+        workers=workers,
+        peak_bytes=peak_bytes,
         executor=executor,
         executor_size=settings.executor.workers or several or cores,
         label=label or make_label(composed, settings),
@@ -211,17 +205,20 @@ def _with_card_blocks(work: Work, algorithm: "Algorithm", device: str) -> Work:
     return replace(work, block_limit=largest_card_block(work.runs, needed, device))
 
 
-def _workers(works: list[Work], algorithm: "Algorithm", asked: int | None, cores: int | None, device: str) -> int:
-    """The number of processes, fewer than the cores if memory is short. Refuses a job that cannot fit."""
+def _workers(
+    works: list[Work], algorithm: "Algorithm", asked: int | None, cores: int | None, device: str
+) -> tuple[int, int]:
+    """The number of processes, fewer than the cores if memory is short, and their bytes. Refuses what cannot fit."""
     by_work = (search_bytes(algorithm, min(work.runs, work.block_limit), work.shape, device) for work in works)
     search = max(by_work, key=Counter.total)
-    results = max(work.result_bytes() for work in works)
+    kept = max((result_bytes(algorithm, work) for work in works), key=Counter.total)
+    results = kept.total()
     if device != "cpu":
         check_memory(search.total(), card_memory(device).free, "the GPU", search)
-        check_memory(results, machine.memory(), "this machine", Counter())
-        return 1
+        check_memory(results, machine.memory(), "this machine", kept)
+        return 1, PROCESS_BYTES + results
     each, room = search.total() + PROCESS_BYTES, machine.memory()
     blocks = sum(-(-work.runs // work.block_limit) for work in works)
     workers = min(blocks, asked or max(1, min(cores or machine.cores(), (room - results) // each)))
-    check_memory(workers * each + results, room, "this machine", search)
-    return workers
+    check_memory(workers * each + results, room, "this machine", search + kept)
+    return workers, workers * each + results

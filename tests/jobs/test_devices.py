@@ -9,6 +9,8 @@ import composer
 from composer.api.keys import plan_from_keywords
 from composer.components.nesting.every import Every
 from composer.components.variation.none import NoVariation
+from composer.engine.limits import Sizes
+from composer.engine.roles import walk
 from composer.jobs import machine
 from composer.jobs.memory import search_bytes
 from composer.kernels.routes import device_routes
@@ -103,6 +105,47 @@ def test_the_estimate_covers_what_a_search_holds_on_a_card(algo, slots, tasks, m
 def test_a_matrix_too_large_for_the_machine_is_refused_by_its_components_name(algo, cause):
     with pytest.raises(ValueError, match=f"this machine has 16.0 GB: {cause} takes"):
         plan(dim=100_000, tasks=3, runs=1, algo=algo)
+
+
+def plan_family(tasks, n_obj=1, **keys):
+    family = composer.Problem.family(None, range(tasks), [0] * 20, [1] * 20, n_obj)
+    return plan_from_keywords(family, {"algo": "medley2", "runs": 1, "pop_size": 10, **keys}, None, None)
+
+
+@pytest.mark.parametrize("n_obj", [1, 2])
+def test_the_default_is_planned_for_20000_tasks_within_4_gb(monkeypatch, n_obj):
+    monkeypatch.setattr(machine, "memory", lambda: 4 * GB)
+    assert GB < plan_family(20_000, n_obj).peak_bytes < 4 * GB
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "learned_partner",
+        "smp",
+        "best_partner",
+        "directed_rmp",
+        "symbiosis",
+        "kl_das_archive_reward",
+        "learned_rmp",
+        "dis",
+    ],
+)
+def test_a_table_of_all_pairs_is_refused_with_that_reason_and_is_estimated_within_a_factor_of_two(monkeypatch, source):
+    monkeypatch.setattr(machine, "memory", lambda: GB)
+    with pytest.raises(ValueError, match=r"which needs a table of all pairs of tasks, takes .* GB; .*near_partner"):
+        plan_family(5_000, algo="mfea", source=source, budget=100)
+    built = algorithm("mfea", source=source)
+    with stand_in_card() as card:
+        solve(built, [bowl(2, 1)] * 400, runs=1, pop_size=4, budget=12, device="cuda")
+    declared = sum(part.pair_bytes(Sizes(1, 400, 4, 2, 1)) for part in walk([built.source]))
+    assert declared / 2 < card.peak < 2 * declared
+
+
+def test_the_count_of_transfers_is_named_where_every_task_meets_thousands(monkeypatch):
+    monkeypatch.setattr(machine, "memory", lambda: 2 * GB)
+    with pytest.raises(ValueError, match="the count of transfers between pairs of tasks takes"):
+        plan_family(5_000, algo="mfea", budget=20_000)
 
 
 def test_many_variables_fit_where_no_component_needs_a_matrix():

@@ -32,7 +32,15 @@ class AnomalyDetection(Checked, Source):
     def bytes_needed(self, sizes: Sizes) -> int:
         """A covariance matrix and its factor for each receiver, and copies of the members on offer to it."""
         offered = min(self.sources, sizes.tasks - 1) * sizes.pop_size
-        return 8 * sizes.groups * sizes.genes * (5 * sizes.genes + 6 * offered) if offered else 0
+        return 8 * self._most_receivers(sizes) * sizes.genes * (5 * sizes.genes + 6 * offered) if offered else 0
+
+    def pair_bytes(self, sizes: Sizes) -> int:
+        """A draw for each task that a receiver might be offered."""
+        return 8 * self._most_receivers(sizes) * sizes.tasks
+
+    def _most_receivers(self, sizes: Sizes) -> int:
+        """Their expected number in a step, and over six deviations more."""
+        return min(sizes.groups, int(self.rate * sizes.groups + 3 * sizes.groups**0.5) + 1)
 
     def start(self, state: State, random: Generator) -> None:
         self.survival = state.x.new_zeros(state.space.groups, dtype=torch.float64)

@@ -36,9 +36,13 @@ class ArchiveReward(Checked, Source):
     penalty: Share = 0.8
 
     def bytes_needed(self, sizes: Sizes) -> int:
-        """For each task an archive, a covariance matrix with its factor and inverse, and the gaps between means."""
-        rows = 4 * self.archive * sizes.pop_size + 7 * sizes.genes + 3 * sizes.tasks
+        """For each task an archive, and a covariance matrix with its factor and inverse."""
+        rows = 4 * self.archive * sizes.pop_size + 7 * sizes.genes
         return 8 * sizes.groups * sizes.genes * rows if sizes.tasks > 2 else 0
+
+    def pair_bytes(self, sizes: Sizes) -> int:
+        """The rewards, scores and divergences, and the gaps between the means in each gene."""
+        return 8 * sizes.pairs * (8 + 2 * sizes.genes)
 
     def start(self, state: State, random: Generator) -> None:
         space = state.space

@@ -6,6 +6,7 @@ from torch.special import ndtr, ndtri
 
 from composer import Brood, Outcome, Source, State
 from composer.components.successes import SPREAD, improvement, lehmer_mean
+from composer.engine import Sizes
 from composer.kernels.indexing import lookup, true_indices
 from composer.kernels.sampling import below, chance, uniform
 from composer.kernels.shapes import RowValues
@@ -32,6 +33,10 @@ class BestPartner(Checked, Source):
 
     rate: Rate = 0.5
     learning_rate: Rate = 0.02
+
+    def pair_bytes(self, sizes: Sizes) -> int:
+        """The mean rates, and the tables that lead to the next ones."""
+        return 7 * 8 * sizes.pairs
 
     def start(self, state: State, random: Generator) -> None:
         space = state.space

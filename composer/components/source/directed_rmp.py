@@ -7,6 +7,7 @@ from torch.special import ndtr, ndtri
 
 from composer import Brood, Outcome, Source, State
 from composer.components.successes import SPREAD, improvement, lehmer_mean
+from composer.engine import Sizes
 from composer.kernels.indexing import indices, lookup, true_indices
 from composer.kernels.sampling import below, categorical
 from composer.kernels.shapes import RowValues
@@ -35,6 +36,10 @@ class DirectedMating(Checked, Source):
 
     rate: Share = 0.3
     learning_rate: Rate = 0.06
+
+    def pair_bytes(self, sizes: Sizes) -> int:
+        """The wishes, and the tables that lead from them to the odds of each source."""
+        return 8 * 8 * sizes.pairs
 
     def start(self, state: State, random: Generator) -> None:
         space = state.space

@@ -6,6 +6,7 @@ from torch import Generator, Tensor
 from torch.nn.functional import pad
 
 from composer import Brood, Source, State
+from composer.engine import Sizes
 from composer.kernels.indexing import indices
 from composer.kernels.routes import in_chunks
 from composer.kernels.sampling import categorical, chance
@@ -28,6 +29,10 @@ class DimensionalInformation(Checked, Source):
     papers = ("xu2021momfia",)
 
     max_rate: Rate = 0.3
+
+    def pair_bytes(self, sizes: Sizes) -> int:
+        """The eligible pairs of genes with their votes, and for one run at a time the gaps between centroids."""
+        return sizes.pairs * (sizes.genes + 12) + 4 * sizes.tasks**2 * sizes.genes
 
     def start(self, state: State, random: Generator) -> None:
         self.previous = state.centroid

@@ -4,6 +4,7 @@ from torch import Generator
 
 from composer import Brood, Outcome, Source, State
 from composer.components.bandit import Bandit
+from composer.engine import Sizes
 from composer.toolbox import Checked
 
 
@@ -21,6 +22,10 @@ class LearnedPartner(Checked, Bandit, Source):
         sharpness: the power of the mean rewards. Above 1, what pays poorly is dropped sooner.
         prior: each option starts as if `prior` times `pop_size` trials had each earned 1.
     """
+
+    def pair_bytes(self, sizes: Sizes) -> int:
+        """The rewards and trials, before and after a step, and the probabilities."""
+        return 5 * 8 * sizes.pairs
 
     def start(self, state: State, random: Generator) -> None:
         self.reset(state, max(state.space.tasks - 1, 1))

@@ -4,6 +4,7 @@ import torch
 from torch import Generator, Tensor
 
 from composer import Brood, Source, State
+from composer.engine import Sizes
 from composer.kernels.gaussians import likeliest_mixing
 from composer.kernels.indexing import as_weight
 from composer.kernels.routes import in_chunks
@@ -27,6 +28,10 @@ class LearnedMating(Checked, Source):
 
     random_points: Rate = 0.1
     noise: NonNegative = 0.01
+
+    def pair_bytes(self, sizes: Sizes) -> int:
+        """The rates with their noise, and for one run at a time the densities of each gene and each member."""
+        return 8 * (4 * sizes.pairs + sizes.tasks**2 * (4 * sizes.genes + 3 * sizes.pop_size))
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
         space = state.space

@@ -29,6 +29,10 @@ class NearPartner(Checked, Bandit, Source):
     partners: Count = 10
     period: Count = 5
 
+    @property
+    def most_partners(self) -> int:
+        return self.partners
+
     def start(self, state: State, random: Generator) -> None:
         self.lists = short_lists(state.space, self.partners, random)
         self.reset(state, self.lists.shape[1])

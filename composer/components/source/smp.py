@@ -4,6 +4,7 @@ import torch
 from torch import Generator
 
 from composer import Brood, Outcome, Source, State
+from composer.engine import Sizes
 from composer.kernels.indexing import count_by, sum_by
 from composer.kernels.sampling import categorical
 from composer.toolbox import Checked, Rate
@@ -25,6 +26,10 @@ class SelectionMatrix(Checked, Source):
 
     learning_rate: Rate = 0.1
     reserve: Rate = 0.1
+
+    def pair_bytes(self, sizes: Sizes) -> int:
+        """The shares, and the rewards with the tables that lead from them to the next shares."""
+        return 6 * 8 * sizes.pairs
 
     def start(self, state: State, random: Generator) -> None:
         actions = state.space.tasks + 1  # the last is "mutate"

@@ -2,6 +2,7 @@ import torch
 from torch import Generator, Tensor
 
 from composer import Brood, Outcome, Source, State
+from composer.engine import Sizes
 from composer.kernels.indexing import count_by, indices, invert, sort_labels, sum_by, true_indices
 from composer.kernels.sampling import below, chance, uniform
 from composer.kernels.shapes import RowIndex
@@ -18,6 +19,10 @@ class Symbiosis(Source):
     """
 
     papers = ("liaw2019sbo",)
+
+    def pair_bytes(self, sizes: Sizes) -> int:
+        """The two counts, their ratio, and the draws that break its ties."""
+        return 5 * 8 * sizes.pairs
 
     def start(self, state: State, random: Generator) -> None:
         pairs = (state.space.groups, state.space.tasks)

@@ -54,6 +54,10 @@ class RelatedStrategies(EvolutionStrategy):
     def bytes_needed(self, sizes: Sizes) -> int:
         return 3 * super().bytes_needed(sizes)
 
+    @property
+    def most_partners(self) -> int:
+        return self.partners
+
     def start(self, state: State, random: Generator) -> None:
         super().start(state, random)
         self.lists = short_lists(state.space, self.partners, random)
