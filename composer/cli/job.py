@@ -97,7 +97,7 @@ def execute(
     from composer.cli.table import score_table
     from composer.jobs.run import run_job
     from composer.jobs.scoring import summary
-    from composer.jobs.tracking import open_in_mlflow
+    from composer.jobs.tracking import job_links
 
     name = " ".join([job.label.full, *job.settings.suite.variant, *swept])
     manifest, results = run_job(job, out, genes=False, wait=in_sweep, progress=progress, run_name=name)
@@ -110,8 +110,8 @@ def execute(
         f"Summary:  {figure:.4g} (lower is better)",
         f"Results:  {out}",
     ]
-    if job.settings.tracking.enabled and manifest.tracking.get("status") == "finished":
-        lines += open_in_mlflow(manifest.tracking)
+    if job.settings.tracking.enabled:
+        lines += job_links(job.settings.tracking.uri, manifest, in_sweep=in_sweep)
     show("\n".join(lines) + "\n" * in_sweep)
     return figure
 

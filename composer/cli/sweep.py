@@ -49,6 +49,8 @@ class SweepJob:
     swept: tuple[str, ...]
     tuning: bool
     shared_out: str | None
+    audit: bool
+    """Whether an experiment chose the controls, so that one which does not apply is no mistake of the user's."""
 
     def __call__(self, config: DictConfig) -> float | None:
         if self.launcher == "cluster" and signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
@@ -70,9 +72,13 @@ class SweepJob:
                     return None
             raise JobFailed(which) from None
 
-    def _run(self, config: DictConfig) -> float:
+    def _run(self, config: DictConfig) -> float | None:
+        from composer.cli.controls import fit_control
         from composer.jobs.sweep_folder import folder_in_sweep
 
+        if self.audit and (reason := fit_control(config, self.folders)):
+            show(f"{reason}\n")
+            return None
         if self.shared_out and _plain_out(config) == self.shared_out:
             config.out = None
         job, hydra = plan(config, self.folders, self.cores), HydraConfig.get()
@@ -104,7 +110,9 @@ def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictCo
         tie_processes_to_this_one()
 
     failures = folder.absolute() / f".failures-{os.getpid()}"
-    job = SweepJob(folders, failures, kind, cores, _swept(overrides, sweeper), tuning, shared_out)
+    audit = "shifted" in str((sweeper.get("params") or {}).get("control")) and not tuning
+    audit &= all(each.key_or_group != "control" for each in overrides)
+    job = SweepJob(folders, failures, kind, cores, _swept(overrides, sweeper), tuning, shared_out, audit)
     submits = "submitit" in launcher._target_
     try:
         with (
@@ -131,8 +139,7 @@ def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictCo
         if failed:
             say("\n".join([f"error: {len(failed)} of the sweep's jobs failed:", *(f"  {line}" for line in failed)]))
         if any(folder.rglob("manifest.json")):
-            _warn_of_mixed_code(folder)
-            show(f"Report:   {shell.python_command('-m', 'composer.report', folder, '--out', folder / 'report')}")
+            _conclude(folder, config, audit=audit)
         elif is_new and not (folder / ".submitit").exists():
             shutil.rmtree(folder, ignore_errors=True)
     return 1
@@ -165,8 +172,10 @@ def _plain_out(config: DictConfig) -> str | None:
     return None if OmegaConf.is_interpolation(config, "out") or not config.get("out") else str(config.out)
 
 
-def _warn_of_mixed_code(sweep: Path) -> None:
+def _conclude(sweep: Path, config: DictConfig, *, audit: bool) -> None:
+    """Say what a reader of the sweep's results must know, and where to see them."""
     from composer.results import find_folders
+    from composer.results.controls import shift_left_out
     from composer.results.manifest import mixed_code
 
     manifests = []
@@ -175,6 +184,15 @@ def _warn_of_mixed_code(sweep: Path) -> None:
             manifests.append(folder.manifest())
     if changes := mixed_code(manifests):
         warn(f"{sweep} mixes jobs that were made by different code ({changes})")
+    lines = list(dict.fromkeys(filter(None, map(shift_left_out, manifests)))) if audit else []
+    if any(manifest.tracking for manifest in manifests):
+        from composer.jobs.tracking import sweep_links
+
+        if OmegaConf.select(config, "tracking.enabled", throw_on_resolution_failure=False):
+            uri = OmegaConf.select(config, "tracking.uri", throw_on_resolution_failure=False)
+            lines += sweep_links(uri, manifests, sweep)
+    lines.append(f"Report:   {shell.python_command('-m', 'composer.report', sweep, '--out', sweep / 'report')}")
+    show("\n".join(lines))
 
 
 def _with_folder(overrides: list[Override], config: DictConfig) -> tuple[list[str], Path, bool]:

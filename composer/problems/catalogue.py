@@ -45,6 +45,14 @@ _UNSHIFTABLE = {
     **dict.fromkeys(("pv", "arm", "vessel"), "its variables are physical quantities, and its optima are not arbitrary"),
     "custom": "the optima of your tasks are unknown, so a shift could move them out of the box",
 }
+_UNKNOWN_OPTIMA = {"gecco20": ("P6", "P9", "P10"), "cmt": ("CMT4", "CMT7", "CMT8", "CMT9")}
+
+
+def why_unshiftable(suite: str, problem: str) -> str | None:
+    """Return why `shift` is refused on a problem, or None if it is not. The problem is not built."""
+    if problem in _UNKNOWN_OPTIMA.get(suite, ()):
+        return "some optima are unknown, so a shift could move them out of the box"
+    return _UNSHIFTABLE.get(suite)
 
 
 class Suite(Mapping[str, Problem]):

@@ -19,10 +19,11 @@ def _parser() -> argparse.ArgumentParser:
     add("inputs", nargs="+", type=Path, metavar="FOLDER", help="a result folder, a sweep's folder, or a CSV of scores")
     add("--out", type=Path, default=Path("report"), metavar="DIR", help="where to write (default: report)")
     add("--against", metavar="NAME", help="the algorithm that the others are tested against (default: the first)")
+    add("--name", action="append", default=[], metavar="LABEL=NAME", help="show a label as NAME; may be repeated")
     add("--holm", action="store_true", help="apply Holm's correction over the tasks of each column")
     add("--metric", action="append", default=[], metavar="NAME", help="report only this metric; may be repeated")
     add("--unlike", choices=["separate", "compare"], help="accept unlike protocols, in a section each or in one table")
-    add("--figures", choices=["none", "some", "all"], default="some", help="all: each task of a many-task problem too")
+    add("--figures", choices=["none", "some", "all"], default="some", help="all: also a figure for each task")
     add("--maximise", action="append", default=[], metavar="NAME", help="a CSV's own metric on which larger is better")
     add("--decimal", choices=[".", ","], metavar="MARK", help="a CSV's decimal mark, where its numbers leave it open")
     add("--encoding", metavar="NAME", help="a CSV's code page, such as cp1252, where it is not UTF-8 or UTF-16")
@@ -41,6 +42,7 @@ def _report(options: argparse.Namespace) -> None:
         holm=options.holm,
         unlike=options.unlike,
         maximised=frozenset(map(metric_name, options.maximise)),
+        names=tuple(options.name),
     )
     notes: list[str] = []
     entries = inputs.collect(options.inputs, notes, encoding=options.encoding, decimal=options.decimal)

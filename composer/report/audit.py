@@ -8,6 +8,7 @@ from composer.report.comparison import costs_of, describe_test, tested
 from composer.report.entry import Entry, Key, Settings, tasks_of
 from composer.report.statistics import BETTER, SAME, WORSE
 from composer.report.table import MARK_WORDS, MISSING, Cell, Table, count, scientific, short, totals
+from composer.results.controls import shift_left_out, unshiftable
 
 # A job's role, by whether it has transfer, is its own source, and is shifted.
 _ROLES = {
@@ -25,9 +26,11 @@ CHECKS = {
     "shift": ("shifted, against unshifted", "shifted", "plain"),
 }
 SURVIVES = "gain survives"
+SURVIVES_UNSHIFTED = "gain survives (no shift applies)"
 _LEGEND = (
     "+, =, -: the algorithm is better than, level with, worse than the control. A gain survives if "
-    "transfer beats no transfer, beats the task as its own source, and still beats no transfer when shifted."
+    "transfer beats no transfer, beats the task as its own source, and still beats no transfer when shifted, "
+    "where a shift applies."
 )
 
 
@@ -58,8 +61,14 @@ class Audit:
                 above, below = (-means[1], -means[0]) if settings.larger_is_better(self.metric) else means
                 self.findings[name][key] = Finding(_ratio(above, below), test.mark, test.p)
         self.notes = [describe_test(settings, list(pairs.values()))]
-        if absent := [role for role in _ROLES.values() if role not in jobs]:
-            self.notes.append(f"{self.plain.label} lacks the control {', '.join(absent)}.")
+        assert self.plain.manifest
+        self.unshiftable = unshiftable(self.plain.manifest)
+        self.notes += filter(None, [shift_left_out(self.plain.manifest)])
+        can_shift = len(self.unshiftable) < len(self.plain.manifest.problems)
+        self.checks = [name for name in CHECKS if can_shift or not name.startswith("shift")]
+        roles = [role for role in _ROLES.values() if can_shift or not role.startswith("shift")]
+        if absent := [role for role in roles if role not in jobs]:
+            self.notes.append(f"{self.plain.name} lacks the control {', '.join(absent)}.")
 
     def verdict(self, key: Key) -> str:
         transfer, own, shifted = (
@@ -71,26 +80,26 @@ class Audit:
         causes = [("own source does as well", own), ("lost when shifted", shifted)]
         if failed := [cause for cause, mark in causes if mark in (SAME, WORSE)]:
             return "gain, but " + ", and ".join(failed)
+        if own and key[0] in self.unshiftable:
+            return SURVIVES_UNSHIFTED
         return SURVIVES if own and shifted else "gain, not fully tested"
 
     def table(self) -> Table:
-        header = ["problem", "task", f"mean {self.metric}", *(heading for heading, _, _ in CHECKS.values()), "verdict"]
-        table = Table(
-            f"{self.plain.label} {self.suite}", f"Audit of {self.plain.label} on {self.suite}", header, stub=2
-        )
+        header = ["problem", "task", f"mean {self.metric}", *(CHECKS[name][0] for name in self.checks), "verdict"]
+        table = Table(f"{self.plain.label} {self.suite}", f"Audit of {self.plain.name} on {self.suite}", header, stub=2)
         for key in self.tasks:
             mean, verdict = statistics.mean(self.plain.scores[self.metric][key]), self.verdict(key)
             row = [Cell(key[0]), Cell(str(key[1])), Cell(scientific(mean))]
             record: dict[str, object] = {"problem": key[0], "task": key[1], "mean": mean}
             for name, findings in self.findings.items():
                 found = findings.get(key, Finding(math.nan, "", math.nan))
-                row.append(Cell(short(found.ratio), mark=found.mark))
+                row += [Cell(short(found.ratio), mark=found.mark)] * (name in self.checks)
                 record |= {f"{name}_ratio": found.ratio, f"{name}_mark": MARK_WORDS[found.mark], f"{name}_p": found.p}
-            table.rows.append([*row, Cell(verdict, bold=verdict == SURVIVES)])
+            table.rows.append([*row, Cell(verdict, bold=verdict.startswith(SURVIVES))])
             table.records.append(record | {"verdict": verdict})
         survivors = f"{self.survivors} of {count(len(self.tasks), 'task')} with a gain that survives"
-        table.add_footer("+/=/-", map(Cell, ["", *map(self.totals, CHECKS), survivors]))
-        table.add_footer("geometric mean", map(Cell, ["", *(short(self.typical(name)) for name in CHECKS), ""]))
+        table.add_footer("+/=/-", map(Cell, ["", *map(self.totals, self.checks), survivors]))
+        table.add_footer("geometric mean", map(Cell, ["", *(short(self.typical(name)) for name in self.checks), ""]))
         table.notes = [
             "A number is a ratio of means; below 1 favours the algorithm over the control.",
             _LEGEND,
@@ -100,7 +109,7 @@ class Audit:
 
     @property
     def survivors(self) -> int:
-        return sum(self.verdict(key) == SURVIVES for key in self.tasks)
+        return sum(self.verdict(key).startswith(SURVIVES) for key in self.tasks)
 
     def totals(self, check: str) -> str:
         return totals(found.mark for found in self.findings[check].values()) if self.findings[check] else MISSING
@@ -147,7 +156,7 @@ def summary_table(audits: list[Audit]) -> Table:
         marks = [audit.totals(name) for name in CHECKS]
         cost = [short(audit.typical("shift")), f"{short(ratios[worst])} ({worst[0]} {worst[1]})" if worst else MISSING]
         texts = [
-            audit.plain.label,
+            audit.plain.name,
             audit.suite,
             str(len(audit.tasks)),
             *marks[:3],

@@ -43,7 +43,7 @@ def _from_ones(entry: Entry, key: Key) -> bool:
 
 
 def _table(section: Section, metric: str, paper: Paper, columns: dict[Entry, dict[Key, Value]]) -> Table:
-    header = ["problem", "task", *(name for entry in columns for name in (entry.label, "published (ratio)"))]
+    header = ["problem", "task", *(name for entry in columns for name in (entry.name, "published (ratio)"))]
     title = f"{section.title}: mean {metric} beside the {paper.name} paper's"
     table = Table(f"{metric}_published_{paper.key}", title, header, stub=2, span=2)
     ratios: dict[Entry, list[tuple[float, bool]]] = {entry: [] for entry in columns}

@@ -19,7 +19,7 @@ def best_points_table(section: Section) -> Table | None:
                 notes.append(note)
             for task in named[:MOST_TASKS]:
                 run, f, point = best_point(result, task) or (0, 0.0, {})
-                lead = [problem, str(task + 1), entry.label, str(run + 1), scientific(f, 5)]
+                lead = [problem, str(task + 1), entry.name, str(run + 1), scientific(f, 5)]
                 for place, (name, value) in enumerate(point.items()):
                     texts = [*([""] * len(lead) if place else lead), name, spell(value, digits=6)]
                     table.rows.append([Cell(text) for text in texts])

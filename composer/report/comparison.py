@@ -82,7 +82,7 @@ class Comparison:
             marks = [totals(t.mark for t in self.tests[e].values()) if e in self.tests else "" for e in self.entries]
             table.add_footer("+/=/-", map(Cell, marks))
             table.notes.append(
-                f"The best mean is bold. +, =, -: better than, level with, worse than {self.against.label}."
+                f"The best mean is bold. +, =, -: better than, level with, worse than {self.against.name}."
             )
             pairs = [(self.costs[entry], self.costs[self.against]) for entry in self.rivals]
             table.notes.append(describe_test(self.settings, pairs))
@@ -110,13 +110,13 @@ class Comparison:
         for entry, score, *numbers in sorted(cells, key=lambda row: ranks[row[0].label]):
             best = sum(self.means[entry][key] == low < math.inf for key, low in lowest.items())
             marks = [test.mark for test in self.tests.get(entry, {}).values()]
-            table.rows.append([Cell(entry.label), *numbers, Cell(str(best)), Cell(totals(marks) if marks else "")])
+            table.rows.append([Cell(entry.name), *numbers, Cell(str(best)), Cell(totals(marks) if marks else "")])
             record = {"algorithm": entry.label, "friedman_rank": ranks[entry.label], "friedman_p": p, "mss": score}
             counts = {word: marks.count(mark) if marks else "" for mark, word in MARK_WORDS.items() if mark}
             table.records.append({**record, "tasks_best": best, **counts})
         table.notes.append(
             f"Over {count(len(self.complete), 'task')}; lower ranks and MSS are better. +/=/-: tasks on which an "
-            f"algorithm is better than, level with and worse than {self.against.label}."
+            f"algorithm is better than, level with and worse than {self.against.name}."
         )
         table.notes += self.cautions
         return table
@@ -136,7 +136,7 @@ class Comparison:
         return table
 
     def _table(self, name: str, title: str, stub: list[str]) -> Table:
-        header = [*stub, *(entry.label for entry in self.entries)]
+        header = [*stub, *(entry.name for entry in self.entries)]
         return Table(name, f"{self.section.title}: {title}", header, stub=len(stub))
 
     def _cell(self, table: Table, entry: Entry, key: Key, best: float | None, digits: int) -> Cell:

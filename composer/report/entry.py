@@ -23,6 +23,12 @@ class Entry:
     scores: dict[str, dict[Key, Sample]]
     manifest: Manifest | None = None
     results: dict[str, Result] = field(default_factory=dict)
+    given_name: str = ""
+
+    @property
+    def name(self) -> str:
+        """What tables and figures call it. CSV files and the names of files keep the label."""
+        return self.given_name or self.label
 
     @property
     def metrics(self) -> list[str]:
@@ -44,6 +50,8 @@ class Settings:
     holm: bool = False
     unlike: str | None = None
     maximised: frozenset[str] = frozenset()
+    names: tuple[str, ...] = ()
+    """The values of `--name`."""
 
     def larger_is_better(self, metric: str) -> bool:
         return metric in LARGER_IS_BETTER or metric in self.maximised

@@ -1,112 +1,108 @@
-r"""Tables as LaTeX that pdflatex compiles with `\usepackage{booktabs,longtable}`."""
+r"""Tables and figures as floats for `\input` into a paper of one column or two, with booktabs and graphicx."""
 
-import textwrap
-import unicodedata
+import re
 from collections.abc import Iterable
 
+from composer.report import latex_layout
+from composer.report.latex_layout import Block, Lines
+from composer.report.latex_text import latex_text
 from composer.report.table import Cell, Table
 
-COLUMNS = 6  # value columns that fit across a landscape page
-ROWS = 20  # rows that fit down it, at two lines each
+FLOATS_WAITING = 10  # LaTeX holds a limited number of floats back, so a longer table clears the page now and then
 
-_SYMBOLS = {
-    **{character: f"\\{character}" for character in "#$%&_{}"},
-    # Braces stop ligatures, and keep a row's first character from being read as an argument of \\.
-    **{character: f"{{{character}}}" for character in "[]*-'"},
-    "\\": r"\textbackslash{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    '"': r"\texttt{\char34}",
-    "`": r"\textasciigrave{}",
-    "\N{DAGGER}": r"$^\dagger$",
-    "\N{EN DASH}": "--",
-    "\N{EM DASH}": "---",
-    "\N{PLUS-MINUS SIGN}": r"$\pm$",
-    "\N{MULTIPLICATION SIGN}": r"$\times$",
-    "\N{MICRO SIGN}": r"$\mu$",
-    **{
-        letter: f"\\{name}{{}}"
-        for letter, name in zip("ßøØæÆœŒłŁ", ["ss", "o", "O", "ae", "AE", "oe", "OE", "l", "L"], strict=True)
-    },
-    **{
-        letter: f"$\\{unicodedata.name(letter).split()[-1].lower().replace('lamda', 'lambda')}$"
-        for letter in "αβγδεζηθικλμνξπρστυφχψω"
-    },
-}
-_ACCENTS = dict(
-    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
-)
+# LaTeX's default encoding draws an underscore as a rule. Times has the real sign, which can be searched and copied.
+_REAL_SIGNS = r"\edef\next{\rmdefault}\def\Times{ptm}\ifx\next\Times\def\encodingdefault{T1}\normalfont\fi"
+# The layout is made for IEEEtran. Where a class has a narrower page or a wider font, the table shrinks to fit.
+_SHRINK = r"\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi"
 
 
-def latex_text(text: str) -> str:
-    """Text that prints as itself. A character that LaTeX's default fonts lack prints as its code point."""
-    return "".join(map(_character, unicodedata.normalize("NFC", text)))
+def latex(table: Table, label: str) -> str:
+    r"""Return a float that `\ref{tab:LABEL}` refers to. A table too wide or too long for the page becomes several."""
+    blocks, floats = latex_layout.blocks(table), []
+    for number, block in enumerate(blocks, 1):
+        title = table.title + (f" (part {number} of {len(blocks)})" if len(blocks) > 1 else "")
+        floats.append(_float(table, block, title, label + (f":{number}" if number > 1 else "")))
+        floats += ["\\clearpage\n"] * (number % FLOATS_WAITING == 0)
+    return "".join(floats)
 
 
-def _character(character: str) -> str:
-    if character in _SYMBOLS:
-        return _SYMBOLS[character]
-    if " " <= character <= "~":
-        return character
-    base, *accents = list(unicodedata.normalize("NFD", character))
-    if base.isascii() and len(accents) == 1 and accents[0] in _ACCENTS:
-        return f"\\{_ACCENTS[accents[0]]}{{{base}}}"
-    return f"{{[}}U+{ord(character):04X}{{]}}"
-
-
-def latex(table: Table) -> str:
-    """A float, or past `ROWS` a longtable, which breaks across pages. A wide table becomes several."""
-    values = range(table.stub, len(table.header))
-    parts = -(-len(values) // COLUMNS)
-    size = -(-len(values) // (parts * table.span)) * table.span
-    groups = [[*range(table.stub), *values[start : start + size]] for start in range(0, len(values), size)]
-    return "".join(
-        _part(table, columns, table.title + (f" (part {number} of {len(groups)})" if parts > 1 else ""))
-        for number, columns in enumerate(groups, 1)
+def _float(table: Table, block: Block, title: str, label: str) -> str:
+    kind = "table*" if block.wide else "table"
+    header = " & ".join(_stacked(map(latex_text, lines), "b") for lines in block.header)
+    rows = [" & ".join(_cell(*cell) for cell in row) + r" \\" for row in block.rows]
+    for name, *cells in block.footer:
+        values = [_cell(*cell) for cell in cells[table.stub - 1 :]]
+        rows += [r"\midrule"] * (len(rows) == len(block.rows))
+        rows.append(" & ".join([rf"\multicolumn{{{table.stub}}}{{@{{}}l}}{{{_cell(*name)}}}", *values]) + r" \\")
+    return "\n".join(
+        [
+            rf"\begin{{{kind}}}[!tp]",
+            _REAL_SIGNS,
+            # IEEEtran sets a table's caption in small capitals, which are below 7 points and hide a name's letter case.
+            rf"\caption{{\textnormal{{{_prose(title)}}}}}\label{{tab:{label}}}",
+            rf"\centering\footnotesize\setlength{{\tabcolsep}}{{{block.gap / 2:.1f}pt}}",
+            rf"\sbox0{{\begin{{tabular}}{{@{{}}{'l' * len(block.header)}@{{}}}}",
+            r"\toprule",
+            header + r" \\",
+            r"\midrule",
+            *rows,
+            r"\bottomrule",
+            r"\end{tabular}}",
+            _SHRINK,
+            r"\usebox0\par\smallskip",
+            rf"{{\raggedright {_prose(' '.join(table.notes))}\par}}",
+            rf"\end{{{kind}}}",
+            "",
+        ]
     )
 
 
-def _part(table: Table, columns: list[int], title: str) -> str:
-    def lines(rows: list[list[Cell]], end: str) -> list[str]:
-        return [" & ".join(_cell(row[column]) for column in columns) + end for row in rows]
-
-    layout, caption = "{" + "l" * len(columns) + "}", rf"\caption{{{latex_text(title)}}}"
-    head = [r"\toprule", " & ".join(_stacked(table.header[column], 20) for column in columns) + r" \\", r"\midrule"]
-    body = [*lines(table.rows, r" \\"), *([r"\midrule"] if table.footer else []), *lines(table.footer, r" \\*")]
-    notes = rf"{{\raggedright {latex_text(' '.join(table.notes))}\par}}"
-    if len(table.rows) <= ROWS:
-        start = [r"\begin{table}[!ht]", r"\centering\footnotesize", caption, r"\smallskip", r"\begin{tabular}" + layout]
-        end = [r"\bottomrule", r"\end{tabular}\par\smallskip", notes, r"\end{table}"]
-        return "\n".join([*start, *head, *body, *end, ""])
-    start = [r"{\footnotesize", r"\begin{longtable}" + layout, caption + r" \\"]
-    repeated = [*head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"]
-    return "\n".join([*start, *repeated, *body, r"\end{longtable}", notes + "}", ""])
+def _cell(cell: Cell, lines: Lines) -> str:
+    texts = [rf"\textbf{{{text}}}" if cell.bold else text for text in map(latex_text, lines)]
+    texts[-1] += f" ${cell.mark}$" if cell.mark else ""
+    return _stacked(texts, "t")
 
 
-def _stacked(text: str, width: int) -> str:
-    fits = len(text) <= width and text.isprintable()
-    lines = [latex_text(line) for line in ([text.rstrip()] if fits else textwrap.wrap(text, width))]
-    return r"\shortstack[l]{" + r" \\ ".join(lines) + "}" if len(lines) > 1 else "".join(lines)
+def _stacked(texts: Iterable[str], baseline: str) -> str:
+    lines = list(texts)
+    joined = r" \\ ".join(lines)
+    return rf"\begin{{tabular}}[{baseline}]{{@{{}}l@{{}}}}{joined}\end{{tabular}}" if len(lines) > 1 else joined
 
 
-def _cell(cell: Cell) -> str:
-    text = _stacked(cell.text, 32)
-    return (rf"\textbf{{{text}}}" if cell.bold else text) + (f" ${cell.mark}$" if cell.mark else "")
+def _prose(text: str) -> str:
+    """Running text, in which a very long word such as a path may break anywhere."""
+    words = [re.findall(".", word) if latex_layout.width(word) > 120 else [word] for word in text.split()]
+    return " ".join(r"\hspace{0pt plus 1pt}".join(map(latex_text, pieces)) for pieces in words)
 
 
-def document(tables: Iterable[Table], notes: Iterable[str]) -> str:
+def figure(file: str, caption: str, label: str, *, wide: bool) -> str:
+    r"""Return a float that `\ref{fig:LABEL}` refers to, for the PDF `file` in the same folder as this text."""
+    kind, beside = "figure*" if wide else "figure", rf"\CurrentFilePath/{file}"
+    return "\n".join(
+        [
+            rf"\begin{{{kind}}}[!tp]",
+            _REAL_SIGNS,
+            r"\centering\providecommand{\CurrentFilePath}{.}",
+            rf"\IfFileExists{{{beside}}}{{\edef\next{{{beside}}}}}{{\def\next{{{file}}}}}",
+            r"\includegraphics[width=\linewidth,height=0.92\textheight,keepaspectratio]{\next}",
+            rf"\caption{{{_prose(caption)}}}\label{{fig:{label}}}",
+            rf"\end{{{kind}}}",
+            "",
+        ]
+    )
+
+
+def document(floats: Iterable[str], notes: Iterable[str]) -> str:
+    """Return a whole document with these floats, which needs no journal's class."""
     return "\n".join(
         [
             r"\documentclass{article}",
-            r"\usepackage[a4paper,landscape,margin=12mm,includefoot]{geometry}",
-            r"\usepackage{booktabs,longtable}",
-            r"\setlength{\LTcapwidth}{\textwidth}",
+            r"\usepackage[a4paper,margin=10mm,includefoot]{geometry}",
+            r"\usepackage{booktabs,graphicx}",
+            r"\setlength{\belowcaptionskip}{\smallskipamount}",
             r"\begin{document}",
-            *(rf"{{\raggedright {latex_text(note)}\par}}" for note in notes),
-            *(latex(table) + r"\clearpage" for table in tables),
+            *(rf"{{\raggedright {_prose(note)}\par}}" for note in notes),
+            *(text + r"\clearpage" for text in floats),
             r"\end{document}",
             "",
         ]

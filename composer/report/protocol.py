@@ -32,7 +32,7 @@ def early_stops(entries: list[Entry]) -> str | None:
         if any(plan.stopped_early for plan in plans):
             reasons = (reason for plan in plans for reason in Counter(plan.stop_reasons).elements())
             spent, allowed = np.mean(list(budgets(entry).values())), np.mean([plan.budget for plan in plans])
-            phrases.append(f"{entry.label} spent {spent:,.0f} of {allowed:,.0f} ({stops.in_words(reasons)})")
+            phrases.append(f"{entry.name} spent {spent:,.0f} of {allowed:,.0f} ({stops.in_words(reasons)})")
     if not phrases:
         return None
     return f"Runs stopped early, so budgets may be unequal. In mean evaluations per task, {'; '.join(phrases)}."

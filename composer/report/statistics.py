@@ -93,6 +93,12 @@ def friedman(means: Sample) -> tuple[Sample, float]:
     return ranks.mean(axis=0), float(p)
 
 
+def critical_difference(algorithms: int, tasks: int) -> float:
+    """The least difference of two average ranks that Nemenyi's test finds significant."""
+    quantile = stats.studentized_range.ppf(1 - ALPHA, algorithms, np.inf)
+    return float(quantile * math.sqrt(algorithms * (algorithms + 1) / (12 * tasks)))
+
+
 def standard_scores(samples: Sequence[Sample]) -> Sample:
     """Each algorithm's mean on one task, in deviations of all their runs pooled. MSS is its mean over tasks."""
     pooled = np.concatenate(samples)

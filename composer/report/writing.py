@@ -10,16 +10,17 @@ import jinja2
 from PIL import Image
 from tqdm import tqdm
 
-from composer.report import formats, gallery, latex
+from composer.report import bibliography, formats, gallery, latex
 from composer.report.content import Chapter
 from composer.report.gallery import Picture
 from composer.report.score_files import scores_text
 from composer.report.table import MARK_WORDS
 from composer.results import figures
+from composer.results.figures.style import COLUMN
 from composer.results.portable import is_device_name
 
 PRINT_DPI = 200
-SCREEN_DPI = 110
+SCREEN_DPI = 140
 
 
 @dataclass(frozen=True)
@@ -35,16 +36,17 @@ class Embedded:
 
 def write(root: Path, chapters: list[Chapter], notes: list[str]) -> None:
     folders: set[str] = set()
-    pages = []
+    pages, floats = [], list[str]()
     total = sum(len(chapter.pictures) for chapter in chapters)
     with tqdm(total=total, desc="figures", unit="figure", leave=False, disable=None) as progress:
         for chapter in chapters:
             folder = root / file_name(chapter.title, folders)
             folder.mkdir()
-            names = _write_tables(folder, chapter)
+            names = _write_tables(folder, chapter, floats)
             shown: dict[str, list[Embedded]] = {}
             for picture in chapter.pictures:
-                shown.setdefault(picture.kind, []).append(_write_picture(folder, picture, names))
+                if image := _write_picture(folder, picture, names):
+                    shown.setdefault(picture.kind, []).append(image)
                 progress.update()
             pages.append((folder.name, chapter, shown))
 
@@ -56,8 +58,8 @@ def write(root: Path, chapters: list[Chapter], notes: list[str]) -> None:
         parts += [f"{formats.markdown_text(note)}\n" for note in chapter.notes]
         parts += map(formats.markdown, chapter.tables + chapter.details)
     _save(root / "report.md", "\n".join(parts))
-    tables = [table for chapter in chapters for table in chapter.tables + chapter.details]
-    _save(root / "report.tex", latex.document(tables, [*notes, *(note for each in chapters for note in each.notes)]))
+    _save(root / "report.tex", latex.document(floats, [*notes, *(note for each in chapters for note in each.notes)]))
+    _save(root / "references.bib", bibliography.bibtex([entry for chapter in chapters for entry in chapter.entries]))
 
 
 def file_name(title: str, taken: set[str]) -> str:
@@ -75,23 +77,30 @@ def _save(path: Path, text: str) -> None:
     path.write_bytes(text.encode(encoding, errors="replace"))
 
 
-def _write_tables(folder: Path, chapter: Chapter) -> set[str]:
+def _write_tables(folder: Path, chapter: Chapter, floats: list[str]) -> set[str]:
+    """Return the names that the tables took. Their LaTeX is added to `floats`."""
     names = {"scores"}
     if chapter.entries:
         _save(folder / "scores.csv", scores_text(chapter.entries))
     for table in chapter.tables + chapter.details:
         name = file_name(table.name, names)
         _save(folder / f"{name}.md", formats.markdown(table))
-        _save(folder / f"{name}.tex", latex.latex(table))
+        floats.append(latex.latex(table, f"{folder.name}:{name}"))
+        _save(folder / f"{name}.tex", floats[-1])
         _save(folder / f"{name}.csv", formats.comma_separated(table.records))
     return names
 
 
-def _write_picture(folder: Path, picture: Picture, names: set[str]) -> Embedded:
+def _write_picture(folder: Path, picture: Picture, names: set[str]) -> Embedded | None:
     figure, name = picture.draw(), file_name(picture.name, names)
+    (folder / f"{name}.pdf").write_bytes(figures.render(figure, "pdf"))
+    caption = f"{picture.kind}: {picture.title}. {gallery.CAPTIONS[picture.kind]}"
+    wide = figure.get_figwidth() > 1.5 * COLUMN
+    _save(folder / f"{name}.tex", latex.figure(f"{name}.pdf", caption, f"{folder.name}:{name}", wide=wide))
+    if picture.excerpt:
+        return None
     png = figures.render(figure, "png", dpi=PRINT_DPI)
     (folder / f"{name}.png").write_bytes(png)
-    (folder / f"{name}.pdf").write_bytes(figures.render(figure, "pdf"))
     # A palette makes the page's copy about a third of the size.
     image = Image.open(io.BytesIO(png)).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
     buffer = io.BytesIO()

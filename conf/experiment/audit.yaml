@@ -1,5 +1,6 @@
 # @package _global_
 # Does transfer help? Any algorithm on any suite, as it is and under four controls.
+# The two shifted ones run only on problems that can be shifted.
 hydra:
   mode: MULTIRUN
   sweeper:

@@ -1,10 +1,14 @@
 """What the tests of jobs share: small jobs, a task file that misbehaves on request, and real processes."""
 
+import base64
+import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
+import zlib
 from contextlib import suppress
 from pathlib import Path
 
@@ -138,3 +142,14 @@ def assert_same_folders(one, other):
     assert one.scores_path.read_bytes() == other.scores_path.read_bytes()
     for problem in one.manifest().problems:
         assert_same(one.result(problem), other.result(problem))
+
+
+def shown(client, printed, heading):
+    """The ids of the runs that a printed MLflow link lists, and the scale of each chart with which it opens."""
+    experiment, key = re.search(
+        rf"{heading}: \S+/experiments/(\w+)/runs\?\S+&viewStateShareKey=(\S+)", printed
+    ).groups()
+    tag = client.get_experiment(experiment).tags[f"mlflow.sharedViewState.{key}"]
+    view = json.loads(zlib.decompress(base64.b64decode(tag.removeprefix("deflate;"))))
+    runs = sorted(run.info.run_id for run in client.search_runs([experiment], view["searchFilter"]))
+    return runs, {chart["metricKey"]: chart["scaleType"] for chart in view["compareRunCharts"]}

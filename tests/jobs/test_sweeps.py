@@ -15,7 +15,7 @@ from composer.cli import sweep
 from composer.jobs import machine
 from composer.jobs.tracking import content
 from composer.results import find_folders
-from tests.jobs.support import CUSTOM, ONE, calls, eventually, finish, is_alive, start
+from tests.jobs.support import CUSTOM, ONE, calls, eventually, finish, is_alive, shown, start
 
 
 def labels(folder):
@@ -31,6 +31,13 @@ def test_a_sweep_gives_distinctly_named_runs_in_one_experiment(cli, client, monk
     assert sorted(run.info.run_name for run in runs) == labels("multirun") and len(set(labels("multirun"))) == 6
     assert len({(run.data.params["source"], run.data.params["transfer"]) for run in runs}) == 6
     assert len({frozenset(run.data.metrics) for run in runs}) == 1
+    cli(*ONE, "tracking.enabled=true")
+    listed, charts = shown(client, out, "Its runs")
+    assert (listed, list(charts)) == (
+        sorted(run.info.run_id for run in runs),
+        [f"igd_rss/CPLX1/task{n}" for n in (1, 2)],
+    )
+    assert len(shown(client, out, "All runs")[0]) == 7
     _, _, _, module, folder, flag, _ = shlex.split(out.splitlines()[-1])
     assert (module, flag) == ("composer.report", "--out") and len(labels(folder)) == 6
 

@@ -8,7 +8,7 @@ from mlflow.exceptions import MlflowException
 
 from composer.jobs.tracking import address, content
 from composer.results import Folder
-from tests.jobs.support import CUSTOM, ONE, eventually, finish, start
+from tests.jobs.support import CUSTOM, ONE, eventually, finish, shown, start
 
 TRACKED = [*ONE, "tracking.enabled=true", "out=job"]
 
@@ -41,7 +41,8 @@ def test_a_job_is_one_run_with_params_curves_a_summary_and_artifacts(cli, client
     assert run.data.metrics["summary"] == pytest.approx(np.sqrt(result.scores["igd_rss"].mean(axis=0).prod()))
     artifacts = {artifact.path for artifact in client.list_artifacts(run.info.run_id)}
     assert artifacts == {"convergence.png", "fronts.png", "manifest.json", "scores.csv"}
-    assert "mlflow ui --backend-store-uri sqlite:///" in out and f"/runs/{run.info.run_id}/" in out
+    assert "mlflow ui --backend-store-uri sqlite:///" in out
+    assert shown(client, out, "This run") == ([run.info.run_id], {f"igd_rss/CPLX1/task{n}": "log" for n in (1, 2)})
     assert Folder("job").manifest().seconds["tracking"] > 0
 
     assert cli(*TRACKED, "source=kl_das", "source@source.inner=rmp", "suite.rescale=true")[0] == 0

@@ -4,7 +4,7 @@ import torch
 
 from composer.metrics import score
 from composer.problems import load_suite
-from composer.problems.catalogue import NAMES
+from composer.problems.catalogue import NAMES, why_unshiftable
 
 UNKNOWN_OPTIMA = [("gecco20", "P6"), ("gecco20", "P9"), ("gecco20", "P10")]
 UNKNOWN_OPTIMA += [("cmt", "CMT4"), ("cmt", "CMT7"), ("cmt", "CMT8"), ("cmt", "CMT9")]
@@ -74,6 +74,11 @@ def test_a_variants_batch_equals_its_tasks_one_by_one(suite, name, load):
 def test_a_shift_that_could_lose_the_optimum_is_refused(suite, name, load):
     with pytest.raises(ValueError, match=f"shift does not work on (suite {suite}|problem {name})"):
         load(suite, name, shift=1)
+
+
+def test_the_audit_knows_without_building_them_which_problems_refuse_a_shift():
+    refused = {(suite, name) for suite in NAMES for name in NAMES[suite] if why_unshiftable(suite, name)}
+    assert refused == {*UNKNOWN_OPTIMA, *((suite, name) for suite in UNSHIFTABLE for name in NAMES[suite])}
 
 
 @pytest.mark.parametrize("variant", [{"shift": True}, {"shift": -1}, {"shift": 0.25}, {"rescale": "yes"}])

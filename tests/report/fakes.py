@@ -39,8 +39,8 @@ def make_folder(path, algo="a", *, level=1.0, problems=("P1",), tasks=2, n_obj=2
     label += " own_source=true" if fields.get("own_source") else ""
     suite_label = fields["suite"] + (f" shift={fields['shift']}" if fields.get("shift") is not None else "")
     plan = ProblemPlan(tasks=tasks, budget=fields["budget"], pop_size=fields["pop_size"], block_size=8)
-    named = {"status": "finished", "label": label, "base_label": algo, "suite_label": suite_label}
-    manifest = Manifest(algo=algo, slots={}, problems=dict.fromkeys(problems, plan), **named | fields)
+    named = {"slots": {}, "status": "finished", "label": label, "base_label": algo, "suite_label": suite_label}
+    manifest = Manifest(algo=algo, problems=dict.fromkeys(problems, plan), **named | fields)
     sizes = {key: fields[key] for key in ("runs", "budget", "metrics", "seed")}
     results = [make_result(name, label, level=level, tasks=tasks, n_obj=n_obj, **sizes) for name in problems]
     folder = Folder(path)

@@ -74,3 +74,14 @@ def test_a_control_with_another_budget_is_refused(report, tmp_path):
 def test_a_job_with_one_control_is_an_ordinary_comparison(report, tmp_path):
     done = report(make_folder(tmp_path / "a"), make_folder(tmp_path / "b", transfer_enabled=False))
     assert [path.name for path in done.out.iterdir() if path.is_dir()] == ["toy"]
+
+
+@pytest.mark.parametrize(
+    ("suite", "verdict"), [("cplx", "gain survives (no shift applies)"), ("cec17", "gain, not fully tested")]
+)
+def test_a_gain_survives_without_the_shifted_controls_only_where_they_cannot_run(report, tmp_path, suite, verdict):
+    for name, level in (("plain", 1), ("no_transfer", 2), ("own_source", 2)):
+        make_folder(tmp_path / "in" / name, "x", level=level, suite=suite, **CONTROLS[name])
+    done = report(tmp_path / "in")
+    assert [record["verdict"] for record in done.records(f"audit/x_{suite}.csv")] == [verdict] * 2
+    assert "too incomplete" not in done.text

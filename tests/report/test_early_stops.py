@@ -16,7 +16,7 @@ def test_a_job_that_was_stopped_is_unlike_one_that_spent_the_same_budget(report,
     whole, (stopped, spent) = job(tmp_path, "ga")[0], job(tmp_path, "mfea", max_seconds=0)
     assert spent == 10 and "the budget on tasks is 200 against 10 evaluations" in report(whole, stopped).error
     done = report(whole, stopped, "--unlike", "compare")
-    assert done.code == 0 and "mfea spent 10 of 200 (2 runs ran out of time)" in done.text
+    assert done.code == 0 and "MFEA spent 10 of 200 (2 runs ran out of time)" in done.text
 
 
 def test_jobs_with_one_target_are_compared_with_what_each_spent(report, tmp_path):
@@ -24,7 +24,7 @@ def test_jobs_with_one_target_are_compared_with_what_each_spent(report, tmp_path
     done = report(*(folder for folder, _ in jobs.values()))
     assert done.code == 0 and len({spent for _, spent in jobs.values()}) == 2
     for algo, (_, spent) in jobs.items():
-        assert f"{algo} spent {spent:.0f} of 200" in done.text
+        assert f"{algo.upper()} spent {spent:.0f} of 200" in done.text
     assert {"Runs stopped early" in path.read_text() for path in done.out.rglob("best*.tex")} == {True}
 
 

@@ -94,3 +94,40 @@ def test_one_command_runs_an_audit_that_the_report_recognises(report, tmp_path):
     assert (summary["algorithm"], summary["suite"]) == ("mfea", "cec17_10task (shift 1)")
     for check in ("no_transfer", "own_source", "shifted", "shift"):
         assert sum(int(summary[f"{check}_{mark}"]) for mark in ("better", "same", "worse")) == 10
+
+
+@pytest.mark.parametrize(
+    ("overrides", "suite", "reason"),
+    [
+        (["problems=[CPLX1]"], "cplx", "its Pareto sets are curves that span the box"),
+        (["suite=pv", "algo=mfea"], "pv", "its variables are physical quantities"),
+        (["--config-dir", "mine", "suite=bowls", "algo=mfea"], "bowls", "the optima of your tasks are unknown"),
+    ],
+)
+def test_an_audit_runs_the_controls_that_apply_and_says_why_it_left_out_the_others(
+    report, tmp_path, monkeypatch, capsys, overrides, suite, reason
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine/suite").mkdir(parents=True)
+    (tmp_path / "mine/suite/bowls.yaml").write_text("tasks: bowls.py:tasks\n")
+    code = "import composer\ntasks = [composer.Task(lambda x: (x**2).sum(1), [-1] * 3, [1] * 3)] * 2\n"
+    (tmp_path / "mine/bowls.py").write_text(code)
+    assert main([*overrides, "experiment=audit", *TINY, "out=audit"]) == 0
+    sentence = f"The controls shifted and shifted_no_transfer are left out on {suite}: {reason}"
+    assert sentence in capsys.readouterr().out.splitlines()[-2]
+    done = report(tmp_path / "audit")
+    (summary,) = done.records("audit/summary.csv")
+    assert all(summary[f"{check}_same"] != "" for check in ("no_transfer", "own_source"))
+    assert sentence in done.text and "lacks the control" not in done.text
+
+
+def test_an_audit_shifts_those_problems_of_a_suite_that_can_be_shifted(tmp_path, capsys):
+    assert main(["experiment=audit", "algo=mfea", "suite=cmt", "problems=[CMT1,CMT4]", *TINY, f"out={tmp_path}"]) == 0
+    jobs = [folder.manifest() for folder in find_folders(tmp_path)]
+    assert sorted((job.shift or 0, *job.problems) for job in jobs) == [(0, "CMT1", "CMT4")] * 3 + [(1, "CMT1")] * 2
+    assert "are left out on CMT4 of cmt: some optima are unknown" in capsys.readouterr().out
+
+
+def test_a_shifted_control_that_the_user_names_is_still_refused(tmp_path, capsys):
+    assert main(["experiment=audit", "control=shifted", "problems=[CPLX1]", *TINY, f"out={tmp_path}"]) == 1
+    assert "suite.shift does not work on suite cplx" in capsys.readouterr().err

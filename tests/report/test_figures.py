@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from composer.results import History, figures
+from composer.results.figures.effects import Interval
+from composer.results.figures.style import COLUMN
 from composer.results.figures.transfers import rates
 from tests.report.fakes import make_result
 
@@ -90,6 +92,40 @@ def test_ranks_are_drawn_best_first():
     axes = figures.average_ranks({"a": 1.75, "b": 1.25}, "title").axes[0]
     assert [label.get_text() for label in axes.get_yticklabels()] == ["b", "a"]
     assert [bar.get_width() for bar in axes.patches] == [1.25, 1.75]
+
+
+def test_the_critical_difference_diagram_joins_the_longest_runs_within_the_difference():
+    ranks = {"a": 3.143, "b": 2.0, "c": 2.893, "d": 1.964}
+
+    def bars(**options):
+        axes = figures.critical_difference(ranks, 1.12, "title", **options).axes[0]
+        return [line.get_xdata() for line in axes.lines if line.get_linewidth() > 2]
+
+    assert np.array(bars()) == pytest.approx(np.array([[1.964, 2.893], [2.893, 3.143]]), abs=0.04)
+    assert np.array(bars(differ=False)) == pytest.approx(np.array([[1.964, 3.143]]), abs=0.04)
+
+
+def test_curves_differ_in_dashes_or_markers_so_that_they_can_be_read_in_grey():
+    lines = figures.convergence([make_result(algorithm=str(n), tasks=1, runs=2) for n in range(20)]).axes[0].lines
+    assert len({(line.get_linestyle(), line.get_marker()) for line in lines}) == 20
+    assert len({line.get_marker() for line in lines[:8]}) == 8
+
+
+def test_long_names_stay_inside_a_figure_of_a_columns_width():
+    names = [f"MMTEA-DTS with kl_das_directed_rmp_then_none source, WWWWWWWWWWWWWWWWWWWWWWWWWWWWWW{n}" for n in (1, 2)]
+    results = [make_result(algorithm=name, tasks=1, runs=2) for name in names]
+    ranks, intervals = dict(zip(names, (1, 2), strict=True)), [Interval(name, 0.3, 0.1, True) for name in names]
+    for figure in (
+        figures.convergence(results, width=COLUMN),
+        figures.fronts(results, width=COLUMN),
+        figures.average_ranks(ranks, names[0]),
+        figures.critical_difference(ranks, 0.5, names[0]),
+        figures.option_effects({"source": intervals}, names[0]),
+        figures.interaction("source", "transfer", dict.fromkeys(names, intervals), names[0]),
+    ):
+        box = figure.get_tightbbox()
+        assert figure.get_figwidth() <= 252 / 72.27
+        assert min(box.x0, box.y0, figure.get_figwidth() - box.x1, figure.get_figheight() - box.y1) > -0.01
 
 
 def test_names_are_not_read_as_formulas_or_hidden():

@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 
@@ -40,5 +41,6 @@ def test_long_and_wide_latex_tables_compile_and_fit_the_page(awkward):
     assert "Float too large" not in done.stdout
     fragment = (awkward.out / "toy/igd.tex").read_text()
     assert fragment in (awkward.out / "report.tex").read_text()
-    assert fragment.count(r"\begin{longtable}") == 2
+    assert len(re.findall(r"^P1 & \d+ &", fragment, re.MULTILINE)) == 70
+    assert fragment.count(r"\begin{table*}") > 1
     assert r"a\_b \& c & \textless{}b\textgreater{}x" in fragment

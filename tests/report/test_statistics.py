@@ -80,3 +80,9 @@ def test_equal_runs_have_one_mean_whatever_their_order_and_number():
     runs = np.random.default_rng(4).random(30)
     assert statistics.mean(runs) == statistics.mean(np.sort(runs))
     assert {statistics.mean(np.full(n, 0.1)) for n in range(1, 40)} == {0.1}
+
+
+@pytest.mark.parametrize(("algorithms", "quantile"), [(2, 1.960), (4, 2.569), (6, 2.850), (10, 3.164)])
+def test_the_critical_difference_follows_the_tabulated_quantiles_of_nemenyis_test(algorithms, quantile):
+    expected = quantile * np.sqrt(algorithms * (algorithms + 1) / (6 * 14))
+    assert statistics.critical_difference(algorithms, 14) == pytest.approx(expected, rel=1e-3)

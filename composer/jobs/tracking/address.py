@@ -1,4 +1,4 @@
-"""Where runs are tracked, and how to get there."""
+"""Where runs are tracked."""
 
 import os
 import re
@@ -7,8 +7,6 @@ from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import unquote
-
-from composer.shell import python_command
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -64,21 +62,3 @@ def client_class() -> "type[MlflowClient]":
     from mlflow import MlflowClient
 
     return MlflowClient
-
-
-def open_in_mlflow(tracking: dict[str, str]) -> list[str]:
-    """The command and the links that show a manifest's run."""
-    uri, lines = tracking["uri"], []
-    if uri.startswith(("http://", "https://")):
-        server = re.sub("://[^/]*@", "://", uri).rstrip("/")
-    else:
-        server = "http://127.0.0.1:5000"
-        arguments = ("-m", "mlflow", "ui", "--backend-store-uri", uri)
-        lines.append(f"MLflow:   {python_command(*arguments, environment={'MLFLOW_DISABLE_TELEMETRY': 'true'})}")
-    # Without `workflowType` an experiment opens on a page that shows no runs.
-    runs = f"{server}/#/experiments/{tracking['experiment_id']}/runs"
-    return [
-        *lines,
-        f"This run: {runs}/{tracking['run_id']}/model-metrics?workflowType=machine_learning",
-        f"All runs: {runs}?workflowType=machine_learning&compareRunsMode=CHART",
-    ]

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
 from composer.results.figures import style
@@ -27,12 +26,14 @@ def convergence(
     *,
     max_tasks: int = 12,
     algorithms: Sequence[str] = (),
+    width: float | None = None,
     figure: Figure | None = None,
 ) -> Figure:
     """A panel per task and a curve per algorithm.
 
     A problem with more than `max_tasks` tasks gets one panel, of each run's mean over tasks. A task on which `metric`
-    was not followed shows the first metric that was. `algorithms` fixes the order of the colours.
+    was not followed shows the first metric that was. `algorithms` fixes the order of the colours. `width` is that of
+    a figure for print, in inches.
     """
     results = style.listed(results)
     names = list(dict.fromkeys([*algorithms, *(result.algorithm for result in results)]))
@@ -40,17 +41,14 @@ def convergence(
     for group in style.by_problem(results):
         tasks = list(range(len(group[0].tasks)))
         panels += [(group, tasks)] if len(tasks) > max_tasks else [(group, [task]) for task in tasks]
-    legend = [(Line2D([], [], color=style.colour(i), ls=style.dashes(i)), name) for i, name in enumerate(names)]
+    legend = [(style.handle(index), name) for index, name in enumerate(names)]
     titles = [
-        style.literal(style.task_title(group[0], tasks[0]), 30)
-        if len(tasks) == 1
-        else style.literal(f"{group[0].problem}, mean of {len(tasks)} tasks", 30)
+        [style.task_title(group[0], tasks[0]) if len(tasks) == 1 else f"{group[0].problem}, mean of {len(tasks)} tasks"]
         for group, tasks in panels
     ]
-    lines = max(title.count("\n") for title in titles) + 1
-    grid = style.Grid(len(panels), 4, legend=legend, title_lines=lines, figure=figure)
-    for index, ((group, tasks), title) in enumerate(zip(panels, titles, strict=True)):
-        _draw(grid.panel(index, title), group, tasks, metric, names)
+    grid = style.Grid(titles, 2 if width == style.COLUMN else 4, legend=legend, width=width, figure=figure)
+    for index, (group, tasks) in enumerate(panels):
+        _draw(grid.panel(index), group, tasks, metric, names)
     return grid.figure
 
 
@@ -83,9 +81,11 @@ def _draw(axes: Axes, group: list[Result], tasks: list[int], metric: str | None,
     for result, bands in curves:
         index, steps = names.index(result.algorithm), result.history.evaluations
         low, middle, high = np.maximum(bands, floor)
-        axes.fill_between(steps, low, high, color=style.colour(index), alpha=0.18, linewidth=0)
-        marker = "o" if len(steps) == 1 else None
-        axes.plot(steps, middle, color=style.colour(index), ls=style.dashes(index), linewidth=1.1, marker=marker)
+        axes.fill_between(steps, low, high, color=style.colour(index), alpha=0.14, linewidth=0)
+        # Each curve has a few markers, at places of its own, so that curves which coincide stay visible.
+        stride = max(1, len(steps) // 3)
+        marked = (index * stride // len(names), stride)
+        axes.plot(steps, middle, markevery=marked, **style.stroke(index))
     axes.set_xlim(left=0)
     axes.set_xlabel("evaluations per task", fontsize=style.FONT)
     axes.set_ylabel(style.literal(metric), fontsize=style.FONT)

@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.typing import ColorType
 
 from composer.results.figures import style
 
@@ -24,12 +25,15 @@ def fronts(
     run: int | None = None,
     max_tasks: int = 12,
     algorithms: Sequence[str] = (),
+    tasks: Sequence[int] | None = None,
+    width: float | None = None,
     figure: Figure | None = None,
 ) -> Figure:
     """A panel per task and algorithm, with the front of `run` (from 0), or of the run with the median score.
 
     Four objectives or more are drawn as parallel coordinates, and one as every run's best value. A problem with more
-    than `max_tasks` tasks shows its first two. `algorithms` fixes the order of the colours.
+    than `max_tasks` tasks shows its first two, unless `tasks` (from 0) are named. `algorithms` fixes the order of the
+    colours. `width` is that of a figure for print, in inches.
     """
     results = style.listed(results)
     names = list(dict.fromkeys([*algorithms, *(result.algorithm for result in results)]))
@@ -37,25 +41,22 @@ def fronts(
     panels = [
         (result, task)
         for group in style.by_problem(results)
-        for task in range(len(group[0].tasks) if len(group[0].tasks) <= max_tasks else min(2, max_tasks))
+        for task in tasks or shown_tasks(group[0], max_tasks)
         for result in group
     ]
-    titles = [
-        style.literal(style.task_title(result, task), 30)
-        + ("\n" + style.literal(result.algorithm, 30) if compared > 1 else "")
-        for result, task in panels
-    ]
+    titles = [[style.task_title(result, task), *[result.algorithm] * (compared > 1)] for result, task in panels]
     legend = []
     if compared == 1:
-        legend.append((_dot(style.colour(names.index(results[0].algorithm))), results[0].algorithm))
+        legend.append((_dot(style.dark(names.index(results[0].algorithm))), results[0].algorithm))
     if any(result.tasks[task].front is not None and result.tasks[task].n_obj > 1 for result, task in panels):
         legend.append((_dot(style.GREY), "true front"))
     columns = 4 if compared <= 2 else -(-compared // -(-compared // 6))
-    lines = max(title.count("\n") for title in titles) + 1
-    grid = style.Grid(len(panels), columns, legend=legend, title_lines=lines, figure=figure)
-    for index, ((result, task), title) in enumerate(zip(panels, titles, strict=True)):
-        info, colour = result.tasks[task], style.colour(names.index(result.algorithm))
-        axes = grid.panel(index, title, solid=info.n_obj == 3)
+    if width:
+        columns = 2 if width == style.COLUMN else 4
+    grid = style.Grid(titles, columns, legend=legend, width=width, figure=figure)
+    for index, (result, task) in enumerate(panels):
+        info, colour = result.tasks[task], style.dark(names.index(result.algorithm))
+        axes = grid.panel(index, solid=info.n_obj == 3)
         if info.n_obj == 1:
             _best_values(axes, result, task, colour)
             continue
@@ -66,6 +67,10 @@ def fronts(
     return grid.figure
 
 
+def shown_tasks(result: Result, max_tasks: int) -> range:
+    return range(len(result.tasks) if len(result.tasks) <= max_tasks else min(2, max_tasks))
+
+
 def median_run(result: Result, task: int) -> int:
     """The run in the middle by the first metric that applies to the task."""
     for name, scores in result.scores.items():
@@ -74,7 +79,7 @@ def median_run(result: Result, task: int) -> int:
     return 0
 
 
-def _dot(colour: str) -> Line2D:
+def _dot(colour: ColorType) -> Line2D:
     return Line2D([], [], color=colour, ls="", marker="o", markersize=4)
 
 
@@ -82,7 +87,7 @@ def _thinned(points: np.ndarray, limit: int) -> np.ndarray:
     return points[np.linspace(0, len(points) - 1, min(limit, len(points))).astype(int)]
 
 
-def _points(axes: Any, found: np.ndarray, true: np.ndarray | None, colour: str) -> None:
+def _points(axes: Any, found: np.ndarray, true: np.ndarray | None, colour: ColorType) -> None:
     solid = found.shape[1] == 3
     if true is not None:
         axes.plot(*_thinned(true, 1000).T, ".", color=style.GREY, markersize=2.5, markeredgewidth=0)
@@ -95,7 +100,7 @@ def _points(axes: Any, found: np.ndarray, true: np.ndarray | None, colour: str) 
         axes.view_init(elev=25, azim=45)
 
 
-def _parallel(axes: Axes, found: np.ndarray, true: np.ndarray | None, colour: str) -> None:
+def _parallel(axes: Axes, found: np.ndarray, true: np.ndarray | None, colour: ColorType) -> None:
     """A line per solution. Each objective is scaled to the true front's range, or else to its own."""
     objectives = np.arange(1, found.shape[1] + 1)
     basis = found if true is None else true
@@ -103,8 +108,8 @@ def _parallel(axes: Axes, found: np.ndarray, true: np.ndarray | None, colour: st
         return
     low, span = basis.min(axis=0), np.ptp(basis, axis=0)
     for points, shade, alpha in (
-        (None if true is None else _thinned(true, 200), style.GREY, 0.5),
-        (found, colour, 0.4),
+        (None if true is None else _thinned(true, 200), style.GREY, 0.3),
+        (found, colour, 0.7),
     ):
         if points is not None:
             scaled = (points - low) / np.where(span > 0, span, 1)
@@ -124,7 +129,7 @@ def _parallel(axes: Axes, found: np.ndarray, true: np.ndarray | None, colour: st
     axes.set_ylabel("scaled value", fontsize=style.FONT)
 
 
-def _best_values(axes: Axes, result: Result, task: int, colour: str) -> None:
+def _best_values(axes: Axes, result: Result, task: int, colour: ColorType) -> None:
     best = [result.front(task, run).f.min(initial=np.inf) for run in range(result.runs)]
     axes.plot(np.arange(1, result.runs + 1), best, "o", color=colour, markersize=3)
     style.few_ticks(axes.yaxis)

@@ -6,20 +6,18 @@ from collections.abc import Iterable
 from itertools import permutations
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from composer.results.figures import style
 
 if TYPE_CHECKING:
     from composer.results.result import Result
 
-_KINDS = (("use: share of the task's children", "Blues"), ("success: share accepted", "Oranges"))
-
-
+_KINDS = (("use: share of\nthe task's children", "Blues"), ("success: share\naccepted", "Oranges"))
+_BAR = 0.55  # the inches that a colour bar takes above its panel
 # A matrix has at most this many rows. With more tasks, a row and a column stand for several tasks in a row.
 MOST_CELLS = 100
 
@@ -59,33 +57,32 @@ def rates(result: Result, periods: int) -> Rates:
 
 
 def transfer_map(result: Result, periods: int = 4) -> Figure:
-    """A matrix of receiving against source tasks for each period: use above, success below."""
+    """A matrix of receiving against source tasks for each period: use on the left, success on the right."""
     edges, use, success = rates(result, periods)
     tasks, periods = len(result.tasks), len(use)
-    side, gap, left = 2.0, 0.15, 0.55
-    width, height = left + max(periods, 2) * (side + gap) + 0.85, 2 * (side + gap) + 0.95
-    figure = Figure(figsize=(width, height))
-    title = style.literal(f"{result.algorithm} on {result.problem}", int(width * 12))
-    figure.suptitle(title, fontsize=style.FONT + 1, y=1 - 0.06 / height)
-    ticks = list(range(1, tasks + 1)) if tasks <= 12 else [1, *range(10, tasks + 1, 10 * (tasks // 70 + 1))]
-    for row, (values, (label, colours)) in enumerate(zip((use, success), _KINDS, strict=True)):
-        bottom = (0.45 + (1 - row) * (side + gap)) / height
+    side, gap, left = 1.33, 0.24, 0.52
+    tall = periods * (side + gap)
+    figure = style.titled(f"{result.algorithm} on {result.problem}", 0.4 + tall + _BAR)
+    ticks = [tick for tick in MaxNLocator(5 if tasks < 1000 else 3, integer=True).tick_values(1, tasks) if 1 <= tick <= tasks]
+    ticks = list(range(1, tasks + 1)) if tasks <= 10 else ticks
+    for column, (values, (label, colours)) in enumerate(zip((use, success), _KINDS, strict=True)):
+        x = left + column * (side + 0.18)
         for period in range(periods):
-            axes = figure.add_axes(((left + period * (side + gap)) / width, bottom, side / width, side / height))
+            is_last = period == periods - 1
+            axes = _hatched(style.place(figure, x, 0.4 + (periods - 1 - period) * (side + gap), side, side))
             cells = cell_bounds(tasks) + 0.5
             mesh = axes.pcolormesh(cells, cells, values[period], rasterized=tasks > 12, **_shading(values, colours))
             axes.invert_yaxis()
-            axes.set(xticks=ticks if row else [], yticks=[] if period else ticks)
-            axes.tick_params(labelsize=style.FONT - 1, length=2)
-            if row:
+            axes.set(xticks=ticks if is_last else [], yticks=[] if column else ticks)
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.set_major_formatter(style.compact)
+            if is_last:
                 axes.set_xlabel("source task", fontsize=style.FONT)
-            else:
+            if not column:
                 span = f"{style.compact(edges[period])} to {style.compact(edges[period + 1])} evaluations"
-                axes.set_title(span, fontsize=style.FONT, y=1, pad=4)
-            if not period:
-                axes.set_ylabel("receiving task", fontsize=style.FONT)
-        bar = figure.add_axes(((left + periods * (side + gap)) / width, bottom, 0.1 / width, side / height))
-        _colour_bar(figure, bar, mesh, label, "vertical")
+                axes.set_title(span, fontsize=style.FONT, x=1 + 0.09 / side, y=1, pad=4)
+                axes.set_ylabel("receiving task", fontsize=style.FONT, labelpad=2)
+        _colour_bar(figure, style.place(figure, x, 0.42 + tall, side, 0.08), mesh, label)
     return figure
 
 
@@ -95,22 +92,21 @@ def transfer_timeline(results: Result | Iterable[Result], periods: int = 20) -> 
     measured = [rates(result, periods) for result in results]
     pairs = [list(permutations(range(len(result.tasks)), 2)) for result in results]
     labels = [
-        style.literal(f"{result.problem}: {receiver + 1} from {source + 1}")
+        style.fitted(f"{result.problem}: {receiver + 1} from {source + 1}", 1.2)
         for result, own in zip(results, pairs, strict=True)
         for receiver, source in own
     ]
-    left, side, tall = 0.25 + 0.065 * max(map(len, labels)), 3.6, max(0.6, 0.15 * len(labels))
-    width, height = left + 2 * side + 0.6, tall + 1.4
-    figure = Figure(figsize=(width, height))
-    figure.suptitle(style.literal(results[0].algorithm, 100), fontsize=style.FONT + 1, y=1 - 0.06 / height)
+    left = max(0.5, 0.06 + max(map(style.inches, labels)))
+    side, tall = (style.COLUMN - left - 0.4) / 2, max(0.5, style.LINE * max(map(style.lines, labels)) * len(labels))
+    figure = style.titled(results[0].algorithm, 0.48 + tall + _BAR)
     for column, (label, colours) in enumerate(_KINDS):
         blocks = [
             np.array([(rate.success if column else rate.use)[:, receiver, source] for receiver, source in own])
             for rate, own in zip(measured, pairs, strict=True)
         ]
         shading = _shading(np.concatenate([block.ravel() for block in blocks]), colours)
-        x = (left + column * (side + 0.35)) / width
-        axes = figure.add_axes((x, 0.45 / height, side / width, tall / height))
+        x = left + column * (side + 0.2)
+        axes = _hatched(style.place(figure, x, 0.4, side, tall))
         top = 0
         for rate, block in zip(measured, blocks, strict=True):
             mesh = axes.pcolormesh(rate.edges / rate.edges[-1], top + np.arange(len(block) + 1), block, **shading)
@@ -119,27 +115,26 @@ def transfer_timeline(results: Result | Iterable[Result], periods: int = 20) -> 
         axes.set(ylim=(top, 0), yticks=[])
         if not column:
             axes.set_yticks(np.arange(top) + 0.5, labels)
-        axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        axes.tick_params(labelsize=style.FONT - 1, length=2)
-        axes.set_xlabel("budget spent", fontsize=style.FONT)
-        bar = figure.add_axes((x, (tall + 0.53) / height, side / width, 0.1 / height))
-        _colour_bar(figure, bar, mesh, label, "horizontal")
+        axes.set_xticks([0, 0.5, 1], ["0", "50", "100"])
+        axes.set_xlabel("% of the budget", fontsize=style.FONT)
+        _colour_bar(figure, style.place(figure, x, tall + 0.48, side, 0.08), mesh, label)
     return figure
+
+
+def _hatched(axes: Axes) -> Axes:
+    """Let a hatch show where there is no value, since a grey would pass for one in a grey print."""
+    axes.patch.set(hatch="//////", edgecolor=style.GREY)
+    return axes
 
 
 def _shading(values: np.ndarray, colours: str) -> dict[str, Any]:
     largest = values[np.isfinite(values)].max(initial=0)
-    return {"cmap": mpl.colormaps[colours].with_extremes(bad="#d9d9d9"), "vmin": 0, "vmax": largest or 1}
+    return {"cmap": colours, "vmin": 0, "vmax": largest or 1}
 
 
-def _colour_bar(figure: Figure, axes: Axes, mesh: Any, label: str, orientation: str) -> None:
-    location = "top" if orientation == "horizontal" else "right"
+def _colour_bar(figure: Figure, axes: Axes, mesh: Any, label: str) -> None:
+    ticks = MaxNLocator(2, steps=[1, 2, 2.5, 5, 10])
     bar = figure.colorbar(
-        mesh,
-        cax=axes,
-        location=location,
-        ticks=MaxNLocator(4, steps=[1, 2, 5, 10]),
-        format=lambda share, _: f"{100 * share:g}%",
+        mesh, cax=axes, location="top", ticks=ticks, format=lambda share, _: f"{100 * share:g}%" if share else "0"
     )
-    bar.set_label(label, fontsize=style.FONT)
-    axes.tick_params(labelsize=style.FONT - 1, length=2)
+    bar.set_label(label, fontsize=style.FONT, labelpad=2)
