@@ -26,26 +26,40 @@ def minimize(
     """Minimise several tasks together. No file is written and nothing is tracked unless you ask.
 
     Args:
-        tasks: a list of `Task`, a single one, or a `Problem`.
-        algo: a preset's name. A call without it that sets a slot, or whose `out` holds a job of "medley", gets that
-            former default.
-        runs, seed: as on the command line.
-        initial: a warm start: for each task, points [n, dim] in its own units, or None. Or an earlier `Result` on
-            the same tasks, whose solutions are not paid for again.
-        callback: is called after every step with the `Result` so far, and returns True to stop.
-        out: a result folder. The same call on the same folder carries on where it stopped.
-        config_dir: a folder with your own options, such as `transfer/mine.yaml`.
-        overrides: dotted keys, such as `{"source.rate": 0.5}`.
-        keys: the command line's other keys. `budget` is evaluations per task, 10,000 by default. `pop_size` is 100,
-            or less if the budget is small. A slot takes an option's name or a component. `workers` is 1.
-            `tracking=True` logs to MLflow. `executor`, any `concurrent.futures.Executor` or one of "threads",
-            "processes" and "dask", evaluates the points of a step side by side, over all tasks and runs.
-            `on_error="skip"` marks a point whose function raises as failed, and goes on. `target`, one number or one
-            for each task, stops a run once every task has reached it. `max_seconds` stops the job after that long.
+        tasks: A list of `Task`, a single one, or a `Problem`.
+        algo: The name of a preset, by default "medley2". A call without it that sets a slot, or whose `out` holds a job
+            of "medley", gets that former default.
+        runs: The number of independent runs.
+        seed: The seed of all random numbers. None means 0, with a warning.
+        initial: Starting points for each task, as `[n, dim]` in its own units, or None. It may also be an earlier
+            `Result` on the same tasks, whose solutions are not evaluated again.
+        callback: A function that gets the `Result` so far after every step, and returns True to stop the search.
+        out: The result folder. The same call with the same folder resumes where it stopped.
+        config_dir: A folder with your own options and presets, such as `transfer/mine.yaml`.
+        overrides: Keys with dots in their names, such as `{"source.rate": 0.5}`.
+        **keys: Any other key of the command line. The most common ones follow.
+
+    Keyword Args:
+        budget (int): The number of evaluations per task, by default 10,000.
+        pop_size (int): The number of members per task, by default 100, or fewer if the budget is small.
+        transfer (str | Operator): An option's name, or a component, which is copied for each block of runs. The slots
+            `population`, `source`, `variation`, `mutation` and `selection` are set likewise.
+        transfer_enabled (bool): False keeps every component, but lets no task learn from another.
+        target (float | list): A score, or one for each task. A run stops once all its tasks have reached it.
+        max_seconds (float): The wall-clock time after which the search stops.
+        executor (Executor | str): Evaluates the points of a step in parallel. It is a `concurrent.futures.Executor`, a
+            Dask client, or one of "threads", "processes" and "dask".
+        on_error (str): With "skip", a point whose function raises counts as failed, and the search goes on.
+        workers (int): The number of processes over which the runs are spread, by default 1.
+        tracking (bool | dict): True logs the job to MLflow.
+
+    Returns:
+        The solutions, scores and histories of all runs.
 
     Raises:
-        KeyboardInterrupt: after Ctrl-C, with the result so far as its attribute `result`, or None if no run has a
-            population yet. An exception from an objective has that result too.
+        ValueError: If an argument is not valid.
+        KeyboardInterrupt: After Ctrl-C. Its attribute `result` is the result so far, or None if no run has a population
+            yet. An exception from an objective function has that attribute too.
     """
     if callback is not None and not callable(callback):
         raise ValueError(f"callback must be a function of the result so far, not {callback!r}")

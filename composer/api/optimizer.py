@@ -38,10 +38,17 @@ _JOB_ONLY = (
 
 
 class Optimizer:
-    """Ask for points, evaluate them as you like, and tell their values, until `done`.
+    """The search of `minimize` with the evaluations left to you: call `ask` and `tell` in turn until it is `done`.
 
-    It takes the arguments of `minimize` that shape the search. A task's `fn` is never called, and may be None.
-    With several runs, each asked array holds the points of all runs.
+    Args:
+        tasks: A list of `Task`, a single one, or a `Problem`. A task's `fn` is never called, and may be None.
+        algo: The name of a preset, with the same default as in `minimize`.
+        runs: The number of independent runs. Each array from `ask` holds the points of all of them.
+        seed: The seed of all random numbers.
+        initial: Starting points for each task, or an earlier `Result`, as in `minimize`.
+        config_dir: A folder with your own options and presets.
+        overrides: Keys with dots in their names, such as `{"source.rate": 0.5}`.
+        **keys: The keys of `minimize` that shape the search, such as `budget`, `pop_size`, `target` and the six slots.
     """
 
     def __init__(
@@ -85,9 +92,11 @@ class Optimizer:
         return self._block.search.done
 
     def ask(self) -> list[Any]:
-        """The points of each task, in its own units. Until `tell`, it gives the same points again.
+        """Return the points to evaluate next. Until you call `tell`, it returns the same points again.
 
-        They are an array [n, dim], or for named variables a dict from name to column [n]. n may be 0.
+        Returns:
+            For each task, its points in its own units. They are an array `[n, dim]`, or with named variables a dict
+            from name to a column of n values. n differs between tasks and steps, and may be 0.
         """
         return [
             x if task.variables is None else to_columns(task.variables, x)
@@ -108,14 +117,14 @@ class Optimizer:
         constraints: Sequence[Any] | None = None,
         equalities: Sequence[Any] | None = None,
     ) -> None:
-        """Give the values of the asked points. If they are refused, or Ctrl-C breaks in, the ask stays open.
+        """Give the values of the points from `ask`. If they are refused, or Ctrl-C interrupts, you can tell them again.
 
         Args:
-            objectives: one array [n, n_obj] per task, with NaN where an evaluation failed. For a task with
-                `n_constraints` or `n_equalities`, the tuple (f, g) or (f, g, h) may stand here.
-            constraints: per task, the values g[n, any number], feasible where all are <= 0, or None. Where a task
-                has a `constraints` function and gets no values here, that function is called.
-            equalities: likewise the values h[n, any number], feasible where all are within the task's tolerance of 0.
+            objectives: For each task, an array `[n, n_obj]`, with NaN where an evaluation failed. For a task with
+                `n_constraints` or `n_equalities`, it may be the tuple `(f, g)` or `(f, g, h)`.
+            constraints: For each task, the inequalities as `[n, any number]`, or None. If a task has a `constraints`
+                function and gets no values here, that function is called.
+            equalities: For each task, the equalities, in the same way.
         """
         self._undo_broken_tell(going_on=True)
         if not self._pending:
@@ -149,7 +158,7 @@ class Optimizer:
             )
 
     def result(self) -> Result:
-        """The result so far; after the first `tell` it may be asked for at any time."""
+        """Return the result so far. You may call this at any time after the first `tell`."""
         self._undo_broken_tell()
         result = assemble(self._work, self._job.label.full, [self._block.output()])
         if self.done:
@@ -157,7 +166,11 @@ class Optimizer:
         return result
 
     def save(self, path: Location) -> None:
-        """Write everything but the tasks' functions to one file, at any time, also between `ask` and `tell`."""
+        """Write everything but the tasks' functions to one file. You may call this at any time, also before a `tell`.
+
+        Args:
+            path: The file to write.
+        """
         self._undo_broken_tell(going_on=True)
         asking = {"pending": self._pending, **vars(self._telling)}
         content = {"job": saved.pack_job(self._job), "block": self._block.state_dict(), "asking": asking}
@@ -165,9 +178,12 @@ class Optimizer:
 
     @classmethod
     def load(cls, path: Location, *, config_dir: Location | None = None, **components: Unpack[Slots]) -> Self:
-        """Carry on from `save`. No code from the file is run, and no module that it names is imported but ours.
+        """Restore a saved optimizer. This runs no code from the file, so you must supply your own components again.
 
-        So supply your own components again: the same `config_dir`, or the same component as the slot's keyword.
+        Args:
+            path: The file that `save` wrote.
+            config_dir: The folder with your own options, if the optimizer used any.
+            **components: Each component that you had passed as an object, under its slot's name.
         """
         content = read_checkpoint(Path(path).expanduser())
         optimizer = cls.__new__(cls)

@@ -85,14 +85,20 @@ class Suite(Mapping[str, Problem]):
 def load_suite(
     name: str, *, tasks: str | None = None, shift: int | None = None, declare_ideal: bool = True, rescale: bool = False
 ) -> Mapping[str, Problem]:
-    """A suite, as a mapping from name to problem.
+    """Load a benchmark suite. A problem is built, and its data fetched, when you first ask for it.
 
     Args:
-        name: a benchmark suite, or "custom".
-        tasks: for "custom", where your tasks are, as "my_file.py:tasks".
-        shift: a seed with which to move the optima off the origin and the centre of the box.
+        name: The name of a built-in suite, such as "cplx", or "custom".
+        tasks: For "custom", the file and the variable that hold your tasks, as "my_file.py:tasks". A plain list becomes
+            one problem, named after the variable. The file is read as UTF-8, unless a byte-order mark or a `coding`
+            line says otherwise.
+        shift: A seed with which to move the optima away from the origin and the centre of the box.
         declare_ideal: False hides the ideal point from the algorithm.
-        rescale: multiply the first objective by 1e6 and lower the second by 1000. Scores keep the original scale.
+        rescale: True multiplies the first objective by 1e6 and lowers the second by 1000. Scores keep the original
+            scale.
+
+    Returns:
+        A mapping from each problem's name to the `Problem`.
     """
     if name not in (*NAMES, "custom"):
         raise ValueError(f"unknown suite {name!r}; choose from {', '.join(NAMES)}, custom")

@@ -16,9 +16,13 @@ Together = Callable[["Tensor", Sequence[int]], "Tensor | Evaluation"]
 
 
 class Problem:
-    """A named list of tasks.
+    """The tasks that are solved together, under one name.
 
-    `budget` and `pop_size` are set only on suites whose protocol differs from problem to problem.
+    The attributes `budget` and `pop_size` are None, except on suites whose protocol differs from problem to problem.
+
+    Args:
+        name: The name under which results show the problem. The random numbers depend on it and on the seed.
+        tasks: At least one `Task`. They may differ in their numbers of variables and objectives.
     """
 
     budget: int | None = None
@@ -63,23 +67,31 @@ class Problem:
         name: str = "family",
         **keywords: Any,
     ) -> "Problem":
-        """Many tasks with one function, which is called once a step for all of them.
+        """Make a problem of many tasks that share one function, which a step calls once for all of them.
 
         Args:
-            fn: (x[n, dim], p[n, k]) -> f[n, n_obj]. It gets the rows of all tasks, and in p each row's features.
-            features: [tasks, k], or [tasks] for one feature: the numbers in which the tasks differ.
-            lower, upper: bounds [dim] for all tasks, or [tasks, dim].
-            n_obj: the number of objectives.
-            name: the problem's name.
-            keywords: those of `Task`, for all tasks alike. `constraints` and `equalities` take (x, p) too.
+            fn: The objective function. It gets the points of all tasks as `x[n, dim]`, and the features of each point's
+                task as `p[n, k]`. It returns `f[n, n_obj]`.
+            features: The k numbers in which the tasks differ, as `[tasks, k]`, or as `[tasks]` for one feature.
+            lower: The lower bounds, as `[dim]` for all tasks or as `[tasks, dim]`.
+            upper: The upper bounds, in either shape.
+            n_obj: The number of objectives.
+            name: The problem's name.
+            **keywords: Other arguments of `Task`, for all tasks alike. Constraint functions also take x and p.
         """
         return cls(name, family_tasks(fn, features, lower, upper, n_obj, name, keywords))
 
     def evaluate(self, x: "Tensor", counts: Sequence[int]) -> tuple["Tensor", "Tensor | None"]:
-        """Objectives [rows, most objectives] and violation [rows] of x[rows, most variables], in the tasks' own units.
+        """Evaluate points of all tasks at once.
 
-        Rows are sorted by task, `counts[k]` of them for task k. A task reads its first columns, and objectives that
-        it lacks are 0. The violation is None if no task has constraints.
+        Args:
+            x: The points in their tasks' own units and sorted by task, as `[rows, most variables]`. A task with fewer
+                variables reads the first columns.
+            counts: The number of rows of each task.
+
+        Returns:
+            The objectives as `[rows, most objectives]`, with 0 for those that a task lacks, and the violations as
+            `[rows]`. The violations are None if no task has constraints.
         """
         return self._assess(x, counts)[:2]
 

@@ -19,28 +19,37 @@ EQUALITY_TOLERANCE = 1e-4
 
 
 class Task:
-    """Minimise `fn`, either between `lower` and `upper` or over named `variables`.
+    """One function to minimise, either between `lower` and `upper` or over named `variables`.
+
+    In the shapes below, n is the number of points in a call, and dim is the number of variables.
 
     Args:
-        fn: x[n, dim] -> f[n, n_obj], in the task's own units; [n] will do for one objective, and so will a list of
-            rows or of columns. It gets its own copy of x. None if you evaluate the points yourself, by ask and tell.
-        lower, upper: finite bounds, one per variable. Equal bounds fix a variable.
-        n_obj: the number of objectives.
-        variables: in place of the bounds, a dict from name to `Real`, `Integer` or `Choice`. The functions then get a
-            dict from name to column [n] in place of x. Tasks that share a name share that gene.
-        constraints: x[n, dim] -> g[n, any number]; a point is feasible where every g <= 0.
-        equalities: x[n, dim] -> h[n, any number]; a point is feasible where every |h| <= `tolerance`.
-        n_constraints: in place of `constraints`, says that `fn` returns (f, g), with g[n, n_constraints].
-        n_equalities: in place of `equalities`, says that `fn` returns (f, g, h), or (f, h) if it has no g.
-        tolerance: how far from 0 an equality may be.
-        features: numbers that say what the task is, such as its size. Near tasks are likelier to help each other.
-        noisy: True if `fn` may give other values at the same point. Where there are integers or choices, a run
-            otherwise never evaluates a point of this task twice.
-        ideal: a known lower bound on each objective.
-        front: points[any number, n_obj] of the true Pareto front. Only metrics and plots read it.
-        name: shown in errors.
-        batched: False if the functions take one point at a time: x[dim], or a dict from name to value.
-        backend: what they are given: float64 "numpy" arrays, or "torch" tensors on the search's device.
+        fn: The objective function. It gets its own copy of `x[n, dim]`, in the task's units, and returns `f[n, n_obj]`,
+            or a list of rows or of columns, or `f[n]` for one objective. NaN or infinity marks a failed point. Pass
+            None if you evaluate the points yourself, with an `Optimizer`.
+        lower: The finite lower bounds, as `[dim]`.
+        upper: The finite upper bounds, as `[dim]`. Equal bounds fix a variable. The search's finest step is about
+            1e-16 of the distance between the bounds, so bounds such as ±1e20 get a warning.
+        n_obj: The number of objectives.
+        variables: In place of the bounds, a dict from name to `Real`, `Integer` or `Choice`. The functions then get a
+            dict from name to a column of n values in place of x. Tasks that share a name share that gene.
+        constraints: A function from x to `g[n, any number]`. A point is feasible where every g is at most 0.
+        equalities: A function from x to `h[n, any number]`. A point is feasible where every h is within `tolerance`
+            of 0.
+        n_constraints: In place of `constraints`, says that `fn` returns `(f, g)`, with `g[n, n_constraints]`. Another
+            number of values is refused at the first call.
+        n_equalities: In place of `equalities`, says that `fn` returns `(f, g, h)`, or `(f, h)` if it has no g.
+        tolerance: How far from 0 an equality may be.
+        features: Numbers that describe the task, such as its load. Algorithms use them to find similar tasks.
+        noisy: True if `fn` may give different values at one point. Otherwise a run on a problem with integers or
+            choices never evaluates a point of this task twice.
+        ideal: A tight lower bound on each objective, as `[n_obj]`. The objectives are then compared unscaled, so leave
+            it out if their scales differ.
+        front: Points of the true Pareto front, as `[any number, n_obj]`. Only metrics and plots read it.
+        name: The name under which results and errors show the task.
+        batched: False if the functions take one point at a time, as `x[dim]` or as a dict from name to value.
+        backend: With "numpy" the functions get float64 arrays. With "torch" they get tensors on the search's device
+            and in its dtype, and may use autograd.
     """
 
     # Whether igd_plus is taken on objectives scaled by the front's range, which is the protocol of some suites.
@@ -100,9 +109,16 @@ class Task:
 
     @staticmethod
     def from_pymoo(problem: Any, *, ideal: Any = None, front: Any = None, name: str | None = None) -> "Task":
-        """Wrap a pymoo problem with its constraints. For IGD, pass `front=problem.pareto_front()`.
+        """Make a task of a pymoo problem, with its inequalities, equalities and kinds of variable.
 
-        Mixed variables keep their names. With `vtype=int` or `bool` they are integers, named x0, x1 and so on.
+        The problem is evaluated once for each point. Mixed variables keep their names. With `vtype=int` or `bool` the
+        variables are integers, named x0, x1 and so on.
+
+        Args:
+            problem: The pymoo problem.
+            ideal: A tight lower bound on each objective, as for `Task`.
+            front: The true front, which IGD needs. Pass `problem.pareto_front()` yourself, since pymoo may download it.
+            name: The task's name.
         """
         functions = PymooFunctions(problem, name)
         task = Task(**functions.arguments(), ideal=ideal, front=front)
@@ -117,15 +133,28 @@ class Task:
         return self._front
 
     def evaluate(self, x: Any) -> Any:
-        """The objectives f[n, n_obj] at x[n, dim]: a tensor for a tensor, else a numpy array.
+        """Compute the objectives at some points.
 
-        With named variables x may also be a dict from name to column, a list of dicts, or a data frame.
+        Args:
+            x: The points, as `[n, dim]`. With named variables they may also be a dict from name to column, a list of
+                dicts, or a data frame.
+
+        Returns:
+            The objectives as `[n, n_obj]`, in a tensor if x is one and otherwise in a numpy array.
         """
         x = self._points(x)
         return self._objectives(x, self._label()) if len(x) else zeros(x, 0, self.n_obj)
 
     def violation(self, x: Any) -> Any:
-        """The sum of max(g, 0) and max(|h| - tolerance, 0) for each point: 0 if feasible, infinite if one is NaN."""
+        """Compute by how much some points miss the constraints.
+
+        Args:
+            x: The points, as for `evaluate`.
+
+        Returns:
+            The sum of max(g, 0) and max(|h| - tolerance, 0) for each point, as `[n]`. It is 0 for a feasible point, and
+            infinite if a constraint is NaN.
+        """
         x = self._points(x)
         if not self._constrained or len(x) == 0:
             return zeros(x, len(x))

@@ -25,11 +25,12 @@ LARGEST_INTEGER = 10**14
 
 @dataclass(frozen=True)
 class Real:
-    """A real variable.
+    """A real variable. The objective function gets its values as float64.
 
     Args:
-        lower, upper: finite bounds, both included. Equal bounds fix the variable.
-        log: search its logarithm, so that every power of ten is as likely as any other. The bounds must be above 0.
+        lower: The least value, which must be finite.
+        upper: The greatest value, which must be finite. Equal bounds fix the variable.
+        log: True searches the logarithm, so that every power of ten is equally likely. The bounds must be above 0.
     """
 
     lower: float
@@ -56,10 +57,11 @@ class Real:
 
 @dataclass(frozen=True)
 class Integer:
-    """A whole number.
+    """A variable whose values are whole numbers, all equally likely. The objective function gets them as int64.
 
     Args:
-        lower, upper: whole bounds, both included. Equal bounds fix the variable.
+        lower: The least value.
+        upper: The greatest value, which is included. Equal bounds fix the variable.
     """
 
     lower: int
@@ -91,11 +93,14 @@ class Integer:
 
 @dataclass(frozen=True)
 class Choice:
-    """One of several options, which have no order.
+    """A variable that takes one of several options, which have no order.
+
+    The objective function gets a column of numbers or booleans if all options are such. Otherwise it gets a numpy array
+    of objects, also with `backend="torch"`.
 
     Args:
-        options: a list of distinct texts, numbers, booleans, None, or tuples of these. A result folder can hold such
-            values. To choose among functions or other objects, list their names and look them up in the objective.
+        options: Distinct strings, numbers, booleans, None, or tuples of these, which a result folder can hold. To
+            choose among functions or other objects, list their names and look them up in the objective function.
     """
 
     options: Sequence[Any]

@@ -118,7 +118,15 @@ def find_folders(root: str | os.PathLike[str]) -> list[Folder]:
 
 
 def load_result(folder: str | os.PathLike[str], problem: str | None = None) -> Result:
-    """Open a result folder, running no code from it. Name the `problem` if the job had several."""
+    """Read one problem's result from a result folder, without running any code from it.
+
+    Args:
+        folder: The job's `out`.
+        problem: The problem's name. You may leave it out if the job had only one.
+
+    Returns:
+        The result as `minimize` returns it. For an unfinished job it is the result so far, with a warning.
+    """
     record = Folder(folder)
     names = list(record.manifest().problems)
     if problem is None and len(names) == 1:

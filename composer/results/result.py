@@ -19,20 +19,23 @@ if TYPE_CHECKING:
 
 class _Front(NamedTuple):
     x: np.ndarray
-    """[n, dim], in the order of the task's variables. It is an array of objects if an option is not a number."""
+    """The variables in the task's order, as `[n, dim]`. It is an array of objects if an option is not a number."""
     f: np.ndarray
-    """[n, n_obj]"""
+    """The objectives, as `[n, n_obj]`."""
     violation: np.ndarray
-    """[n]: the summed constraint violation, 0 where feasible."""
+    """The constraint violations, as `[n]`, with 0 for a feasible solution."""
 
 
 class Front(_Front):
     """Solutions of one task in one run, in the task's own units. It unpacks as `x, f, violation`."""
 
     g: np.ndarray
-    """[n, inequalities], with their signs."""
+    """The inequalities with their signs, as `[n, inequalities]`.
+
+    It is as wide as the task's `n_constraints`, or else as wide as the widest task's, padded with 0.
+    """
     h: np.ndarray
-    """[n, equalities], with their signs."""
+    """The equalities, in the same way."""
 
     def __new__(cls, x: np.ndarray, f: np.ndarray, violation: np.ndarray, g: Any = None, h: Any = None) -> Self:
         front = super().__new__(cls, x, f, violation)
@@ -57,17 +60,17 @@ class BestSeen:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class TaskInfo:
-    """What a result remembers of a task."""
+    """The description of a task that a result keeps. It does not include the task's functions."""
 
     name: str
     dim: int
     n_obj: int
     front: np.ndarray | None = None
-    """The true front [n, n_obj] where it is known, thinned to a size fit for drawing."""
+    """The true front as `[n, n_obj]` if it is known, thinned to a size fit for drawing."""
     reference_point: np.ndarray | None = None
-    """[n_obj]: the point from which `hv` was measured."""
+    """The point from which `hv` was measured, as `[n_obj]`."""
     variables: Variables | None = None
-    """By name, if the task has named variables."""
+    """The named variables, if the task has any."""
     features: np.ndarray | None = None
     n_constraints: int | None = None
     """How many columns of `Result.g` are this task's; None in a file that holds no constraint values."""
@@ -76,54 +79,66 @@ class TaskInfo:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class History:
-    """Convergence: the scores of each run as its budget was spent."""
+    """The convergence history, which holds the scores of each run at several points of its budget."""
 
     evaluations: np.ndarray
-    """[points], per task. The first point is the first population, and the last is the budget, or where all stopped."""
+    """The evaluations per task at each point, as `[points]`, from the first population to where the search stopped."""
     scores: dict[str, np.ndarray]
-    """By metric: [runs, points, tasks]. A metric that is too costly to follow is left out."""
+    """Each metric's scores, as `[runs, points, tasks]`. A metric that is too costly to record is left out."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
-    """Final solutions, scores and histories of every run on one problem. Tasks and runs count from 0."""
+    """The final solutions, scores and histories of all runs on one problem.
+
+    Start with `front`, `to_frame` and `plot`. The arrays hold all runs and tasks, which count from 0.
+    """
 
     problem: str
+    """The problem's name."""
     algorithm: str
+    """The job's label, which is the preset's name followed by whatever differs from it."""
     tasks: tuple[TaskInfo, ...]
+    """The description of each task."""
     x: np.ndarray
-    """[runs, tasks, members, variables], padded to the largest task; `population` cuts the padding off.
+    """The final populations, as `[runs, tasks, members, variables]`, padded to the largest task.
 
-    There is a column for each variable. A choice is held as one of its `codes`, which `population` turns into options.
+    A choice is held as one of its `codes`. `population` cuts the padding off, and turns codes into options.
     """
     f: np.ndarray
-    """[runs, tasks, members, objectives], padded likewise."""
+    """Their objectives, as `[runs, tasks, members, objectives]`, padded likewise."""
     violation: np.ndarray
-    """[runs, tasks, members]"""
+    """Their constraint violations, as `[runs, tasks, members]`."""
     size: np.ndarray
-    """[runs, tasks]: the number of living members, which come first."""
+    """The number of members of each population, as `[runs, tasks]`. Any further rows are padding."""
     scores: dict[str, np.ndarray]
-    """By metric, headline first: [runs, tasks]; NaN where it does not apply. `evaluations` is always there."""
+    """Each metric's final scores, as `[runs, tasks]`, with NaN where it does not apply.
+
+    The headline metric comes first, and `evaluations` is always there.
+    """
     history: History
+    """The scores during the search."""
     transfers: Transfers
+    """How many children each task bred from each other task, and how many of them survived."""
     g: np.ndarray | None = None
-    """[runs, tasks, members, inequalities], padded with 0; None if no task has any."""
+    """The inequalities, as `[runs, tasks, members, inequalities]`, padded with 0. It is None if no task has any."""
     h: np.ndarray | None = None
-    """[runs, tasks, members, equalities], likewise."""
+    """The equalities, in the same way."""
     best_seen: BestSeen | None = None
-    """What `best` reads. None for a shipped algorithm on a shipped suite, where the population stands in for it."""
+    """The archive that `best` reads. Built-in components on a built-in suite keep none, and it reads the population."""
     elitist: bool = True
     """False if the selection may lose its best members. `front` then gives the best points seen."""
     failures: np.ndarray | None = None
-    """[runs, tasks]: the evaluations that gave NaN or infinity, or whose exception was skipped; None if not counted."""
+    """The number of failed evaluations, as `[runs, tasks]`. It is None in a file that did not count them."""
     stop_reasons: tuple[str, ...] = ()
-    """For each run, one of budget, target, exhausted, time, callback, interrupt, error and running."""
+    """Why each run stopped: budget, target, exhausted, time, callback, interrupt, error or running."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stop_reasons", tuple(self.stop_reasons) or ("budget",) * self.runs)
 
     @property
     def runs(self) -> int:
+        """The number of independent runs."""
         return len(self.size)
 
     @property
@@ -133,27 +148,40 @@ class Result:
 
     @property
     def evaluations(self) -> np.ndarray:
-        """[runs, tasks]: what each run has spent on each task."""
+        """The number of evaluations that each run has spent on each task, as `[runs, tasks]`."""
         return self.scores["evaluations"]
 
     def population(self, task: int = 0, run: int = 0) -> Front:
-        """The whole final population of a task."""
+        """Return a task's whole final population, including its dominated and infeasible members.
+
+        Args:
+            task: The task's index.
+            run: The run's index.
+        """
         return self._members(self, task, run)
 
     def front(self, task: int = 0, run: int = 0) -> Front:
-        """The feasible, finite, non-dominated solutions, by first objective. Empty if the run found none.
+        """Return a task's feasible, finite and non-dominated solutions, sorted by the first objective.
 
-        For one objective this is the best point seen. For several it comes from the final population, on which the
-        scores are taken, unless the selection is not `elitist`.
+        With one objective this is the best point seen. With several it comes from the final population, on which the
+        scores are taken, unless the selection is not `elitist`. It is empty if the run found no feasible point.
+
+        Args:
+            task: The task's index.
+            run: The run's index.
         """
         final = self.population(task, run)
         return _non_dominated(final) if self.elitist and final.f.shape[1] > 1 else _non_dominated(self.best(task, run))
 
     def best(self, task: int = 0, run: int = 0) -> Front:
-        """The best of all points that the run evaluated, also those that its population has lost.
+        """Return the best of all points that a run evaluated on a task, including those that its population has lost.
 
-        That is one point, or for several objectives a front, thinned to the size of the population. If no point was
+        That is one point, or with several objectives a front, thinned to the size of the population. If no point was
         feasible, it is the one with the least violation.
+
+        Args:
+            task: The task's index.
+            run: The run's index.
         """
         seen = self._members(self.best_seen or self, task, run)
         front = _non_dominated(seen)
@@ -178,9 +206,10 @@ class Result:
         return replace(self, x=self.x[..., :0].copy(), best_seen=best_seen)
 
     def to_frame(self) -> "pd.DataFrame":
-        """Every front as a row per solution: `task`, `name`, `run`, `f0`, `f1`, ..., `x0`, `x1`, ...
+        """Return the fronts of all tasks and runs as a pandas table, with a row for each solution.
 
-        A named variable has a column of its name, which holds the values as the function saw them.
+        The columns are `task`, `name`, `run`, the objectives `f0`, `f1`, ... and the variables `x0`, `x1`, ... A named
+        variable has a column of its name, which holds the values as the function saw them.
         """
         import pandas as pd
 
@@ -197,9 +226,11 @@ class Result:
         return pd.concat(tables, ignore_index=True).reindex(columns=["task", "name", "run", *objectives, *genes])
 
     def plot(self, path: str | os.PathLike[str] | None = None, *, run: int = 0) -> "Figure":
-        """Draw each task's front, or the convergence if all have one objective.
+        """Draw each task's front, or the convergence if all tasks have one objective, and return the figure.
 
-        With a `path` the figure is saved there. Without one it is pyplot's, for `plt.show()` or a notebook.
+        Args:
+            path: The file in which to save the figure. Without one, it is left to `plt.show()` or to a notebook.
+            run: The run whose fronts are drawn.
         """
         from composer.results import figures
 
