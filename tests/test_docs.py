@@ -1,83 +1,192 @@
-"""The manual's snippets run, its links lead somewhere, and its catalogue is complete."""
+"""Every snippet and command of the manual runs, its links lead somewhere, and its generated pages are current."""
 
+import argparse
+import logging
 import os
 import re
+import runpy
 import shlex
-import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 
-from composer.results import find_folders
-from tests.support import ALGOS, OPTIONS
+from composer.config import SLOTS, compose
+from composer.metrics import METRICS
+from composer.problems.catalogue import NAMES, load_suite
+from composer.problems.data import DataError
+from manual import DOCS, ROOT, catalogue, reference
+from manual.snippets import follow, run_command, snippets
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-SMALL = ["runs=2", "budget=200", "history_points=2", "workers=1"]
-# These commands are this test run, or have tests of their own.
-NOT_RUN = ("scripts/test", "scripts/bench", "source ", "pip ", "mlflow ui")
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+WITH_CODE = [page for page in PAGES if any(snippets(page))]
+
+TINY = ["runs=2", "budget=200", "pop_size=20", "history_points=1", "workers=1", "tracking.enabled=false"]
+# What else a command that contains this text needs in order to be small.
+SMALLER = {
+    "experiment=ranking": ["suite=vessel", "algo=ga,cma_es"],
+    "experiment=mmtea_dts_ablation": ["algo=mmtea_dts,mmtea_dts_no_kt"],
+}
+# The commands that cannot run here, by how they start, and why.
+NOT_RUN = {
+    r"scripts/(test|docs)\b": "CI runs these, or their steps, and this test is one of them",
+    r"(python -m )?pip install": "it would change the environment; tests/jobs/test_installed.py installs the wheel",
+    r"mlflow (ui|server)": "it serves until it is stopped",
+    r"python tests/fixtures/write.py": "it writes into the repository, once for each stored format",
+    r"python -m manual\.pictures": "it writes into the repository; the tutorials that it follows run here",
+    r"python -m benchmarks\.(slow|score_file)$": "it has no arguments to check, and only takes times",
+}
+# The benchmarks whose arguments are checked and which are then stopped, and why.
+PARSED_ONLY = {
+    "benchmarks.outside": "its peers are not installed in CI; tests/benchmarks runs our side of it",
+    "benchmarks.speed": "its peers are not installed in CI",
+    "benchmarks.against": "it needs a second checkout",
+    "benchmarks.hybrids": "it takes minutes; tests/components/test_hybrids.py runs a sample",
+}
 
 
-def run(folder, *arguments):
-    environment = {**os.environ, "MPLBACKEND": "agg"}
-    done = subprocess.run([sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+class Parsed(Exception):
+    """A program has accepted its arguments."""
+
+
+def run_tiny(words):
+    """Run a command of the manual in this process, at a tiny size."""
+    if any(re.match(start, shlex.join(words)) for start in NOT_RUN):
+        return
+    words = words[1:] if words[0].startswith("PYTHONPATH=") else words
+    scripts = {"scripts/run": "composer", "scripts/bench": "benchmarks.speed"}
+    words = ["python", "-m", scripts[words[0]], *words[1:]] if words[0] in scripts else words
+    assert words[:2] == ["python", "-m"], f"{shlex.join(words)} is neither run nor listed in NOT_RUN"
+    if words[2] == "composer" and not {"--describe", "--help", "--version"} & {*words}:
+        for command in tiny_jobs(words):
+            run_command(command)
+    elif words[2] == "composer.report":
+        run_command([*words, "--figures", "none"])
+    elif words[2] == "composer":
+        run_command(words)
+    else:
+        run_program(words[2], words[3:])
+
+
+def tiny_jobs(words):
+    """The command for each suite that it lists, with that suite's first problem and the sizes of `TINY`."""
+    line = shlex.join(words)
+    words = [*words, *(extra for text, extras in SMALLER.items() if text in line for extra in extras)]
+    if "submitit_slurm" in line:  # There is no cluster, so only its config is composed. See tests/jobs/test_slurm.py.
+        yield [re.sub(r"^(algo=\w+),.*", r"\1", word) for word in words if word != "-m"] + ["--cfg", "hydra"]
+        return
+    words = [re.sub(r"(n_trials|n_jobs)=\d+", r"\1=1", word) for word in words]
+    keys = dict(word.split("=", 1) for word in words if "=" in word)
+    for suite in keys.get("suite", "cplx").split(","):
+        chosen = [f"suite={suite}" if word.startswith("suite=") else word for word in words]
+        if suite in NAMES and "problems" not in keys and "--config-name" not in words:
+            skip_without_data(suite)
+            chosen.append(f"problems=[{NAMES[suite][0]}]")
+        replaced = {setting.partition("=")[0] for setting in TINY}
+        yield [word for word in chosen if word.partition("=")[0] not in replaced] + TINY
+
+
+def skip_without_data(suite):
+    try:
+        load_suite(suite)[NAMES[suite][0]]
+    except DataError as error:
+        pytest.skip(f"set COMPOSER_DATA to run this: {error}")
+
+
+def run_program(module, arguments):
+    parse = argparse.ArgumentParser.parse_args
+
+    def parse_and_stop(*given, **keywords):
+        parse(*given, **keywords)
+        raise Parsed
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sys, "argv", [module, *arguments])
+        patch.setattr(os, "environ", os.environ.copy())
+        patch.delitem(sys.modules, module, raising=False)
+        if module in PARSED_ONLY:
+            patch.setattr(argparse.ArgumentParser, "parse_args", parse_and_stop)
+            with pytest.raises(Parsed):
+                runpy.run_module(module, run_name="__main__")
+        else:
+            runpy.run_module(module, run_name="__main__")
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+@pytest.fixture
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(logging.root, "handlers", [])  # Hydra sets up logging for a sweep.
+    monkeypatch.setattr(logging.root, "level", logging.root.level)
+    pyplot.switch_backend("agg")
+    yield tmp_path
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize("page", WITH_CODE, ids=name_of)
+def test_a_page_can_be_followed_from_top_to_bottom(page, empty_folder):
+    code = list(snippets(page))
+    for saved in (snippet for snippet in code if snippet.file):
+        used = any(Path(saved.file).stem in other.text for other in code if other is not saved)
+        assert used, f"nothing on the page uses {saved.file}, so it would go untested"
+    follow(page, run_tiny)
 
 
 @pytest.mark.parametrize(
-    "page",
+    ("text", "error"),
     [
-        "README.md",
-        "docs/own_components.md",
-        "docs/python.md",
-        "docs/variables.md",
-        "docs/stopping.md",
-        "docs/simulators.md",
-        "docs/example.md",
+        ("```python\nimport composer\ncomposer.minimise\n```", AttributeError),
+        ("Run `python -m composer algo=unknown`.", RuntimeError),
+        ("```bash\npython -m benchmarks.outside g --unknown\n```", SystemExit),
+        ("```bash\nmake\n```", AssertionError),
+        ("```yaml\nruns: 2\n```", ValueError),
     ],
 )
-def test_the_snippets_run(page, tmp_path):
-    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
-    program, commands = [], []
-    for language, text in blocks:
-        if named := re.match(r"# (\S+\.(?:py|yaml))\n", text):
-            (tmp_path / named[1]).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / named[1]).write_text(text)
-        elif language == "python":
-            program.append(text)
-        elif language == "bash":
-            commands += [line for line in text.replace("\\\n", "").splitlines() if not line.startswith(NOT_RUN)]
-    assert program
-    (tmp_path / "my_file.py").write_text(program[0])
-    run(tmp_path, "-c", "\n".join(program))
-
-    for command in commands:
-        python, *arguments = shlex.split(command.replace("scripts/run", "python -m composer"), comments=True)
-        assert python == "python"
-        if arguments[1] == "composer":
-            arguments += SMALL if "custom" in command or "problems=" in command else [*SMALL, "problems=[CPLX1]"]
-        run(tmp_path, *arguments)
-
-    # Two jobs of a sweep that are one algorithm under two labels end with the same genes.
-    swept = [folder.result("CPLX1").x.tobytes() for folder in find_folders(tmp_path / "sweeps/sources")]
-    assert len(set(swept)) == len(swept) == (4 if page == "README.md" else 0)
+def test_a_faulty_page_is_noticed(text, error, empty_folder):
+    (empty_folder / "page.md").write_text(text)
+    with pytest.raises(error):
+        follow(empty_folder / "page.md", run_tiny)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_to_pages_and_headings_that_exist(page):
+    """Anchors are formed as GitHub forms them. The site's build checks its own."""
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         path = page.parent / target if target else page
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
+            slugs = [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
+            assert anchor in slugs, f"{target}#{anchor}"
 
 
-def test_the_catalogue_lists_every_option_and_the_manual_every_preset():
-    sections = re.split(r"^## ", (ROOT / "docs/components.md").read_text(encoding="utf-8"), flags=re.MULTILINE)
-    for slot, options in OPTIONS.items():
-        (section,) = [text for text in sections if text.startswith(f"`{slot}`")]
-        assert sorted(re.findall(r"^\| `(\w+)`", section, re.MULTILINE)) == options
-    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    assert [algo for algo in ALGOS if f"`{algo}`" not in manual] == []
+def test_the_site_lists_every_page():
+    site = tomllib.loads((ROOT / "manual/zensical.toml").read_text(encoding="utf-8"))
+    listed = [page for section in site["project"]["nav"][1:] for pages in section.values() for page in pages]
+    assert sorted(DOCS / page for page in listed) == PAGES[1:]
+
+
+def test_the_generated_pages_are_current():
+    stale = [name for name, text in reference.pages().items() if (DOCS / name).read_text(encoding="utf-8") != text]
+    assert not stale, "run scripts/docs, and commit these pages"
+
+
+@pytest.mark.parametrize("algo", ["lsa_das", "mmtea_dts_a3", "medley"])
+def test_the_catalogue_reads_the_config_files_as_hydra_does(algo):
+    composed = compose([f"algo={algo}"])
+    for slot in SLOTS:
+        option = catalogue.entry(slot, catalogue.entry("algo", algo).choices[slot])
+        assert option.name == composed.choices[slot]
+        assert option.values.items() <= composed.raw[slot].items()
+        assert option.choices == {inner: composed.choices[f"{slot}@{slot}.{inner}"] for inner in option.choices}
+
+
+@pytest.mark.parametrize(("page", "names"), [("suites.md", NAMES), ("metrics.md", METRICS)])
+def test_every_suite_and_metric_has_a_row(page, names):
+    text = (DOCS / page).read_text(encoding="utf-8")
+    assert [name for name in names if f"\n| `{name}` |" not in text] == []
