@@ -63,7 +63,9 @@ def transfer_map(result: Result, periods: int = 4) -> Figure:
     side, gap, left = 1.33, 0.24, 0.52
     tall = periods * (side + gap)
     figure = style.titled(f"{result.algorithm} on {result.problem}", 0.4 + tall + _BAR)
-    ticks = [tick for tick in MaxNLocator(5 if tasks < 1000 else 3, integer=True).tick_values(1, tasks) if 1 <= tick <= tasks]
+    ticks = [
+        tick for tick in MaxNLocator(5 if tasks < 1000 else 3, integer=True).tick_values(1, tasks) if 1 <= tick <= tasks
+    ]
     ticks = list(range(1, tasks + 1)) if tasks <= 10 else ticks
     for column, (values, (label, colours)) in enumerate(zip((use, success), _KINDS, strict=True)):
         x = left + column * (side + 0.18)
