@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from composer import toolbox as toolbox
     from composer.api.minimize import minimize
     from composer.api.optimizer import Optimizer
+    from composer.checker import check_component
     from composer.engine import (
         Brood,
         Children,
@@ -43,6 +44,7 @@ __all__ = [
     "State",
     "Survivors",
     "Task",
+    "check_component",
     "load_result",
     "load_suite",
     "minimize",
@@ -52,6 +54,7 @@ __all__ = [
 _HOMES = dict.fromkeys(__all__, "engine") | {
     "minimize": "api.minimize",
     "Optimizer": "api.optimizer",
+    "check_component": "checker",
     "Choice": "problems",
     "Integer": "problems",
     "Problem": "problems",

@@ -69,7 +69,7 @@ def polynomial_mutation(x: Genes, random: Generator, *, index: float = 20.0, rat
     """
     x, index = _genes("x", x).clamp(0, 1), arguments.number("index", index)
     rate = 1 / x.shape[1] if rate is None else arguments.number("rate", rate, 1)
-    return mutation.polynomial(x, random, rate=rate, index=index, bounded=True) if len(x) else x
+    return mutation.polynomial(x, random, rate=rate, index=index, bounded=True) if rate * len(x) > 1e-300 else x
 
 
 def _genes(name: str, value: Any) -> Genes:

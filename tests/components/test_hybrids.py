@@ -11,7 +11,7 @@ import yaml
 import composer.components
 from composer.config import SLOTS, compose_algorithm
 from tests.random_hybrids import Trial
-from tests.support import ALGOS, CONF, OPTIONS, SHAPES, algorithm, bowl, check_result, main_options, solve
+from tests.support import ALGOS, CONF, SHAPES, algorithm, bowl, check_result, main_options, solve
 
 
 def covering():
@@ -41,15 +41,13 @@ def test_every_pair_of_components_runs_on_every_shape_of_problem(hybrid):
         check_result(solve(algorithm(**hybrid), tasks, pop_size=9, budget=75), tasks, 75)
 
 
-@pytest.mark.parametrize(("slot", "option"), [(slot, option) for slot in SLOTS for option in OPTIONS[slot]])
-def test_every_option_file_works_on_its_own_and_when_nested(slot, option):
+@pytest.mark.parametrize(("slot", "option"), [(slot, option) for slot in SLOTS[1:5] for option in main_options()[slot]])
+def test_every_component_works_when_nested(slot, option):
     tasks = SHAPES["unequal"]
-    check_result(solve(algorithm("mo_mfea", **{slot: option}), tasks), tasks, 100)
-    if slot not in ("population", "selection") and option in main_options()[slot]:
-        for nest, place in (("portfolio", "options.extra"), ("every", "special")):
-            add = "+" if nest == "portfolio" else ""
-            built = compose_algorithm("sm_mfea", [f"{slot}={nest}", f"{add}{slot}@{slot}.{place}={option}"])
-            check_result(solve(built, tasks), tasks, 100)
+    for nest, place in (("portfolio", "options.extra"), ("every", "special")):
+        add = "+" if nest == "portfolio" else ""
+        built = compose_algorithm("sm_mfea", [f"{slot}={nest}", f"{add}{slot}@{slot}.{place}={option}"])
+        check_result(solve(built, tasks), tasks, 100)
 
 
 @pytest.mark.parametrize("number", range(40))

@@ -47,9 +47,11 @@ def guard(component: Component) -> None:
     if not getattr(component, "_composer_guarded", False):
         kind: type = type(component)
         object.__setattr__(component, "__class__", _guarded_class(kind))  # it may be a frozen dataclass
-    if isinstance(component, Operator) and not (isinstance(component.mates, int) and component.mates >= 0):
+    # A switch is an `Operator` whatever it holds, and has `mates` only if its parts are operators.
+    mates = component.mates if isinstance(component, Operator) and component.fits(Operator) else 0
+    if not (isinstance(mates, int) and mates >= 0):
         name = type(component).__name__
-        raise ValueError(f"{name}.mates is {component.mates!r}; set it to the number of mates that a child needs")
+        raise ValueError(f"{name}.mates is {mates!r}; set it to the number of mates that a child needs")
 
 
 def _is_ours(kind: type) -> bool:

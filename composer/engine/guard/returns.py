@@ -201,7 +201,11 @@ def _check_members(brood: Brood, state: State) -> None:
         require(holds, problem + _MEMBERS, parent=brood.parent, group=brood.group)
     if brood.mates is not None:
         source, group = brood.source.unsqueeze(1), brood.group.unsqueeze(1)
-        holds = (brood.mates == -1) | is_member(state, brood.mates, source) | is_member(state, brood.mates, group)
+        # A child that is no transfer may still mate with a migrant from any task of its run, as in EMT/ET.
+        home = (brood.mates // state.places).clamp(0, state.space.groups - 1)
+        is_migrant = (source == group) & (state.space.run[home] == state.space.run[group])
+        allowed = (home == source) | (home == group) | is_migrant
+        holds = (brood.mates == -1) | (allowed & is_member(state, brood.mates, home))
         problem = "gave row {row} the mate {mate}, which is not a living member of its source, group {source}; "
         require(holds, problem + _MEMBERS, mate=brood.mates, source=source)
     if brood.donors is not None:

@@ -1,0 +1,26 @@
+"""Put every shipped option through every case of the checker: `python -m benchmarks.check_options [SLOT ...]`.
+
+The tests give each option only two of the cases, since all of them take minutes.
+"""
+
+import sys
+
+from composer import check_component
+from composer.config.folders import CONF, SLOTS
+
+
+def main(slots: list[str]) -> int:
+    options = [(slot, path.stem) for slot in slots or SLOTS for path in sorted((CONF / slot).glob("*.yaml"))]
+    failed = 0
+    for slot, option in options:
+        try:
+            check_component(option, slot)
+        except AssertionError as error:
+            failed += 1
+            print(f"{slot}={option}: {error}", flush=True)
+    print(f"{len(options) - failed} of {len(options)} options pass")
+    return int(failed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
