@@ -1,8 +1,6 @@
-"""The flags of the command line, which are Hydra's."""
+"""The flags of the command line, which are Hydra's and `--describe`."""
 
 from argparse import ArgumentParser
-
-import hydra
 
 _TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 
@@ -18,7 +16,8 @@ def flag_parser() -> ArgumentParser:
     add("overrides", nargs="*", help="KEY=VALUE, with dots for nested keys")
     add("--help", "-h", action="store_true", help="list the keys and the options")
     add("--hydra-help", action="store_true", help="list these flags")
-    add("--version", action="version", version=f"Hydra {hydra.__version__}", help="print Hydra's version")
+    add("--version", action="store_true", help="print the versions of composer and its main libraries")
+    add("--describe", action="store_true", help="say what the algorithm does, and run nothing")
     add("--cfg", "-c", choices=["job", "hydra", "all"], help="print the config of job, hydra or all, and run nothing")
     add("--resolve", action="store_true", help="with --cfg: put in the values of interpolations")
     add("--package", "-p", help="with --cfg: print this section only")

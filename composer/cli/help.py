@@ -1,6 +1,8 @@
-"""The text of `--help`."""
+"""The texts of `--help` and `--version`."""
 
+import platform
 import textwrap
+from importlib import metadata
 
 from hydra.core.config_loader import ConfigLoader
 
@@ -14,6 +16,7 @@ usage: python -m composer [-m] [--config-dir FOLDER] [KEY=VALUE ...]
   python -m composer algo=mmtea_dts suite=cplx                      a paper, under its own protocol
   python -m composer "problems=[CPLX1]" runs=4 budget=1e4           a quick try
   python -m composer algo=mmtea_dts transfer=hct                    a hybrid: that paper with another transfer
+  python -m composer --describe algo=mmtea_dts transfer=hct         what that hybrid does, without running it
   python -m composer algo=mo_mfea source.rate=0.5                   a component's parameter
   python -m composer suite=custom suite.tasks=my_file.py:tasks      your own tasks
   python -m composer -m algo=nsga2,mo_mfea out=sweeps/first         a sweep
@@ -41,7 +44,9 @@ Keys, with their defaults:
 Flags:
   -m, --multirun        run every combination of comma-separated values
   --config-dir FOLDER   add your own options, such as FOLDER/transfer/mine.yaml
+  --describe            say what each slot does, with its paper and parameters and what differs from the preset
   --cfg job --resolve   print the whole config, every parameter included, and run nothing
+  --version             print the versions of composer and its main libraries
   --hydra-help          Hydra's other flags
 
 Options:"""
@@ -55,3 +60,17 @@ def help_text(loader: ConfigLoader) -> str:
                 textwrap.fill(", ".join(options), 110, initial_indent=f"  {group:<12}", subsequent_indent=" " * 14)
             )
     return "\n".join(lines)
+
+
+def version_text() -> str:
+    """Return composer's version, and those of the libraries on which its numbers depend."""
+    libraries = {"torch": "torch", "NumPy": "numpy", "Numba": "numba", "Hydra": "hydra-core"}
+    others = ", ".join(f"{name} {_version(package)}" for name, package in libraries.items())
+    return f"composer {_version('emt-composer')} (Python {platform.python_version()}, {others})"
+
+
+def _version(package: str) -> str:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return "not installed"

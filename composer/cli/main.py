@@ -16,9 +16,10 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from composer.cli.flags import flag_parser
-from composer.cli.help import help_text
-from composer.cli.job import single_job
+from composer.cli.help import help_text, version_text
+from composer.cli.job import show, single_job
 from composer.cli.sweep import run_sweep
+from composer.config import Composed
 from composer.config.folders import user_folders
 from composer.config.loader import quoted
 from composer.config.with_hydra import plain_errors, search_path
@@ -47,6 +48,9 @@ def main(arguments: Sequence[str]) -> int:
 
 
 def _dispatch(options: Namespace, parser: ArgumentParser) -> int:
+    if options.version:
+        print(version_text())
+        return 0
     overrides = [_parse(text) for text in options.overrides]
     folders = _folders(options, overrides)
     lines = [str(each.input_line) for each in overrides]
@@ -58,6 +62,8 @@ def _dispatch(options: Namespace, parser: ArgumentParser) -> int:
         print(help_text(hydra.config_loader))
     elif options.hydra_help:
         hydra.hydra_help(config_name=name, args_parser=parser, args=options)
+    elif options.describe:
+        _describe(hydra, name, overrides, folders)
     elif options.cfg:
         hydra.show_cfg(name, lines, options.cfg, options.package, options.resolve)
     elif options.info:
@@ -73,6 +79,20 @@ def _dispatch(options: Namespace, parser: ArgumentParser) -> int:
                 return run_sweep(hydra, name, overrides, config, folders)
         _run_single(hydra, name, lines, folders)
     return 0
+
+
+def _describe(hydra: Hydra, name: str, overrides: list[Override], folders: tuple[str, ...]) -> None:
+    from composer.cli.describe import describe_algorithm
+
+    if swept := [each.input_line for each in overrides if each.is_sweep_override()]:
+        raise ValueError(f"--describe takes one algorithm, and {swept[0]} is a sweep: give it one value")
+    config = hydra.compose_config(name, [str(each.input_line) for each in overrides], RunMode.RUN)
+    if swept := list(config.hydra.sweeper.get("params") or ()):
+        raise ValueError(
+            f"--describe takes one algorithm, and this experiment sweeps {', '.join(map(str, swept))}: "
+            "leave the experiment out, and give the overrides of one of its jobs"
+        )
+    show(describe_algorithm(Composed.from_hydra(config, config.hydra, folders)))
 
 
 def _is_sweep(options: Namespace, hydra: DictConfig) -> bool:

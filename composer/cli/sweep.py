@@ -19,6 +19,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from composer import shell
+from composer.cli.duplicates import duplicate_notes
 from composer.cli.experiments import sweeps_of
 from composer.cli.job import execute, plan, show
 from composer.cli.submitted import cancelled_on_interrupt
@@ -114,6 +115,7 @@ def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictCo
     audit &= all(each.key_or_group != "control" for each in overrides)
     job = SweepJob(folders, failures, kind, cores, _swept(overrides, sweeper), tuning, shared_out, audit)
     submits = "submitit" in launcher._target_
+    duplicates: list[str] = []
     try:
         with (
             cancelled_on_interrupt(on_slurm=kind == "cluster") if submits else nullcontext(),
@@ -121,6 +123,9 @@ def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictCo
             suppress(JobFailed),
         ):
             for sweep in sweeps_of(hydra, name, lines, sweeper):
+                for note in [] if tuning else duplicate_notes(hydra, name, sweep, folders):
+                    show(note)  # now, while Ctrl-C still saves their time, and again at the end
+                    duplicates.append(note)
                 hydra.multirun(name, job, [*sweep, "hydra.mode=MULTIRUN"])
             if not _lines(failures):
                 return 0
@@ -139,6 +144,8 @@ def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictCo
         if failed:
             say("\n".join([f"error: {len(failed)} of the sweep's jobs failed:", *(f"  {line}" for line in failed)]))
         if any(folder.rglob("manifest.json")):
+            for note in duplicates:
+                show(note)
             _conclude(folder, config, audit=audit)
         elif is_new and not (folder / ".submitit").exists():
             shutil.rmtree(folder, ignore_errors=True)

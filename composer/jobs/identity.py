@@ -6,16 +6,14 @@ import re
 from typing import Any
 
 from composer.citations import papers_of_config
-from composer.config.components import locate
 from composer.config.header import read_header
 from composer.config.label import describes, unmarked
+from composer.config.sameness import as_json, same_node
 from composer.config.typed import typed
 from composer.jobs.code import library_versions, own_components_hash, source_hashes
 from composer.jobs.plan import Job, Work
 from composer.problems.declarations import declarations
 from composer.results import Manifest, ProblemPlan
-from composer.signatures import signature
-from composer.upgrade import upgrade
 
 
 def new_manifest(job: Job) -> Manifest:
@@ -44,7 +42,7 @@ def new_manifest(job: Job) -> Manifest:
         declare_ideal=suite.declare_ideal,
         rescale=suite.rescale,
         reference_point=suite.reference_point,
-        config=_as_json(config),
+        config=as_json(config),
         code=own_components_hash(job),
         sources=source_hashes(job),
         papers=[paper.to_record() for paper in papers_of_config(job.composed, settings.components)],
@@ -62,7 +60,7 @@ def difference(found: Manifest, wanted: Manifest, job: Job) -> str | None:
     for slot, node in job.settings.components.items():
         stored = found.config.get(slot)
         if isinstance(node, dict):
-            slots += [slot] * (not _same_node(slot, typed(stored), wanted.config[slot]))
+            slots += [slot] * (not same_node(slot, typed(stored), wanted.config[slot]))
         elif isinstance(stored, str) and describes(stored, node):
             label = label.replace(f"{slot}={stored}", f"{slot}={wanted.slots[slot]}")
         else:
@@ -128,22 +126,3 @@ def _same_label(stored: str, wanted: str) -> bool:
     words = wanted.split()
     marked = {unmarked(word) for word in words if unmarked(word) != word}
     return set(unmarked(stored).split()) - marked == set(map(unmarked, words)) - marked
-
-
-def _same_node(slot: str, stored: Any, wanted: Any) -> bool:
-    """Whether two nodes of a config build the same component. A parameter that one leaves out has its default."""
-    if isinstance(stored, list) and isinstance(wanted, list):
-        return len(stored) == len(wanted) and all(_same_node(slot, *pair) for pair in zip(stored, wanted, strict=True))
-    if not (isinstance(stored, dict) and isinstance(wanted, dict)):
-        return bool(stored == wanted)
-    stored, wanted = upgrade(stored), upgrade(wanted)
-    if "_target_" in wanted and stored.keys() != wanted.keys():
-        # Only the class of the present job is imported, never one on a stored file's word.
-        parameters = signature(locate(slot, wanted["_target_"])).parameters.values()
-        defaults = _as_json({each.name: each.default for each in parameters if each.default is not each.empty})
-        stored, wanted = defaults | stored, defaults | wanted
-    return stored.keys() == wanted.keys() and all(_same_node(slot, stored[key], wanted[key]) for key in wanted)
-
-
-def _as_json(value: Any) -> Any:
-    return json.loads(json.dumps(value, default=str))
