@@ -10,14 +10,20 @@ from composer.results import Manifest, Result
 
 # A problem with more tasks than this shows only its summary, if its suite has one.
 MOST_TASK_ROWS = 50
+# Without a summary, a problem with more tasks than the first number shows as many as the second.
+HUNDREDS_OF_TASKS, FIRST_TASK_ROWS = 500, 20
 
 
 def score_table(manifest: Manifest, results: Sequence[Result]) -> list[str]:
     """Mean and standard deviation of each task's headline metric, beside its gap and its published mean."""
-    rows, notes = [], dict[str, str]()
+    rows, notes, left_out = [], dict[str, str](), []
     across = manifest.config.get("suite", {}).get("across_tasks")
     for result in results:
-        for task in range(0 if across and len(result.tasks) > MOST_TASK_ROWS else len(result.tasks)):
+        shown = 0 if across and len(result.tasks) > MOST_TASK_ROWS else len(result.tasks)
+        if shown > HUNDREDS_OF_TASKS:
+            left_out.append(f"{result.problem} has {shown:,} tasks, and scores.csv has the scores of all")
+            shown = FIRST_TASK_ROWS
+        for task in range(shown):
             metric = headline(result, task)
             cells = _scores({name: values[:, task] for name, values in result.scores.items()}, metric)
             rows.append([result.problem, str(task + 1), *cells, _published(manifest, result, task, metric, notes)])
@@ -36,6 +42,7 @@ def score_table(manifest: Manifest, results: Sequence[Result]) -> list[str]:
         f"{manifest.label} on {manifest.suite_label}: {manifest.runs} run{'s' * (manifest.runs > 1)}{budget}",
         *("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows),
         *(f"{mark} {note}" for note, mark in notes.items()),
+        *left_out,
     ]
 
 

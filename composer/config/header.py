@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,13 @@ class Header:
 
 def read_header(group: str, option: str | None, folders: Sequence[str] = ()) -> Header:
     """Read the header of `group/option.yaml`, from the user's folders or else from ours. It is empty without a file."""
-    return _read(group, option, folders, ())
+    # A user's files may be edited between two calls; ours are not.
+    return _read(group, option, folders, ()) if folders else _read_ours(group, option)
+
+
+@lru_cache(maxsize=1024)
+def _read_ours(group: str, option: str | None) -> Header:
+    return _read(group, option, (), ())
 
 
 def _read(group: str, option: str | None, folders: Sequence[str], visited: tuple[Path, ...]) -> Header:

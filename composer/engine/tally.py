@@ -37,14 +37,8 @@ class Tally:
 
     def totals(self) -> Totals:
         if self._waiting:
-            codes, times = np.unique(torch.cat(self._waiting).cpu().numpy(), return_counts=True)
-            met, known = codes >> 1, self._totals
-            pairs = np.sort(np.concatenate([known.pairs, met]), kind="stable")  # which merges two sorted runs
-            pairs = pairs[np.diff(pairs, prepend=-1) > 0]
-            counts = np.zeros((2, len(pairs)), np.int64)  # refused, and accepted
-            counts[:, pairs.searchsorted(known.pairs)] = known.made - known.accepted, known.accepted
-            counts[codes & 1, pairs.searchsorted(met)] += times
-            self._totals, self._waiting, self._rows = Totals(pairs, counts[0] + counts[1], counts[1]), [], 0
+            codes = torch.cat(self._waiting).cpu().numpy()
+            self._totals, self._waiting, self._rows = _with_transfers(self._totals, codes), [], 0
         return self._totals
 
     def state_dict(self) -> dict[str, Any]:
@@ -53,3 +47,25 @@ class Tally:
     def load_state_dict(self, saved: dict[str, Any]) -> None:
         self._totals = Totals(**{name: tensor.cpu().numpy() for name, tensor in saved.items()})
         self._waiting, self._rows = [], 0
+
+
+def _with_transfers(known: Totals, codes: NDArray[np.int64]) -> Totals:
+    codes, times = np.unique(codes, return_counts=True)
+    met = codes >> 1
+    rows = known.pairs.searchsorted(met)
+    if not len(known.pairs) or (known.pairs.take(rows, mode="clip") != met).any():
+        known = _with_pairs(known, met)
+        rows = known.pairs.searchsorted(met)
+    made, accepted = known.made.copy(), known.accepted.copy()
+    np.add.at(made, rows, times)
+    np.add.at(accepted, rows, times * (codes & 1))
+    return Totals(known.pairs, made, accepted)
+
+
+def _with_pairs(known: Totals, met: NDArray[np.int64]) -> Totals:
+    """The totals with an empty row for each of these pairs that had none."""
+    pairs = np.sort(np.concatenate([known.pairs, met]), kind="stable")  # which merges two sorted runs
+    pairs = pairs[np.diff(pairs, prepend=-1) > 0]
+    counts = np.zeros((2, len(pairs)), np.int64)
+    counts[:, pairs.searchsorted(known.pairs)] = known.made, known.accepted
+    return Totals(pairs, counts[0], counts[1])

@@ -51,6 +51,8 @@ def chapters(entries: list[Entry], settings: Settings, *, figures: str = "some")
         for chapter in found:
             chapter.brief = len(audited) == len(entries)
         found.insert(0, Chapter("audit", [audit.summary_table(audits), *(each.table() for each in audits)]))
+    for table in (table for chapter in found for table in chapter.tables + chapter.details):
+        table.shorten()
     return found
 
 

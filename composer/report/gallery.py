@@ -35,7 +35,8 @@ CAPTIONS = {
     FRONTS: "The non-dominated solutions of the run with the median score, over the true front in grey. With four "
     "objectives or more, each line is a solution, and each objective is scaled to the true front's range.",
     TRANSFERS: "Use is the share of a task's children that were bred from the source, and success is the share of "
-    "those that entered the population, over all runs. Hatching marks a task with itself, or no children.",
+    "those that entered the population, over all runs. Hatching marks a task with itself, or no children. With over "
+    "100 tasks, a cell sums several tasks in a row, without the children that each bred by itself.",
 }
 
 

@@ -1,12 +1,15 @@
 """A table before it has a format, and how its numbers are spelled."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from composer.report.statistics import BETTER, SAME, WORSE
 
 MISSING = "n/a"
+# Of a problem with more rows than the first number, a table shows as many as the second.
+MOST_ROWS, FIRST_ROWS = 500, 20
 # A spreadsheet would take the marks themselves for formulas.
 MARK_WORDS = {BETTER: "better", SAME: "same", WORSE: "worse", "": ""}
 
@@ -42,6 +45,17 @@ class Table:
 
     def add_footer(self, name: str, cells: Iterable[Cell]) -> None:
         self.footer.append([Cell(name), *[Cell("")] * (self.stub - 1), *cells])
+
+    def shorten(self) -> None:
+        """Show only the first rows of a problem that has hundreds of tasks. The records and the footer cover all."""
+        rows = Counter(row[0].text for row in self.rows)
+        long = [name for name, number in rows.items() if number > MOST_ROWS] if self.header[1:2] == ["task"] else []
+        for name in long:
+            left_out = set([place for place, row in enumerate(self.rows) if row[0].text == name][FIRST_ROWS:])
+            self.rows = [row for place, row in enumerate(self.rows) if place not in left_out]
+            self.notes.append(
+                f"The first {FIRST_ROWS} of {rows[name]:,} rows of {name} are shown; the CSV file has all."
+            )
 
 
 def scientific(value: float, digits: int = 2) -> str:

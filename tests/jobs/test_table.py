@@ -38,3 +38,8 @@ def test_a_task_without_a_best_known_value_has_no_gap(tmp_path, capsys):
 def test_an_unknown_summary_is_refused(capsys):
     assert main([*SMALL, "suite=scp", "suite.across_tasks=median"]) != 0
     assert "mean, least" in capsys.readouterr().err
+
+
+def test_hundreds_of_tasks_without_a_summary_show_their_first_rows(tmp_path, capsys):
+    rows, _ = printed(["suite=arm", "suite.across_tasks=null"], "ARM2000", tmp_path, capsys)
+    assert [row[1] for row in rows] == [*map(str, range(1, 21)), "has"]

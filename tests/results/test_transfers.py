@@ -3,6 +3,7 @@
 import pickle
 from dataclasses import replace
 
+import moocore
 import numpy as np
 import pytest
 import torch
@@ -88,3 +89,7 @@ def test_a_family_is_solved_saved_and_read_without_a_table_of_all_pairs(tmp_path
     np.testing.assert_array_equal(loaded.transfers.accepted, result.transfers.accepted)
     assert (loaded.transfers.made[:, -1].sum(axis=2) >= result.evaluations - 8).all()
     np.testing.assert_array_equal(loaded.tasks[7].reference_point, result.tasks[7].reference_point)
+    for task in (0, 7, 119):  # Tasks are scored in one batch, and each gets its own score.
+        f, point = result.front(task, run=1).f, result.tasks[task].reference_point
+        metric, expected = ("best", f.min()) if n_obj == 1 else ("hv", moocore.hypervolume(f, ref=point))
+        assert result.scores[metric][1, task] == result.history.scores[metric][1, -1, task] == pytest.approx(expected)

@@ -43,6 +43,8 @@ def rates(result: Result, periods: int) -> Rates:
     steps, tasks_in_one = result.transfers.evaluations, int(cell_bounds(len(result.tasks))[1])
     wanted = np.linspace(0, steps[-1], periods + 1)[1:]
     ends = np.unique(np.abs(steps[:, None] - wanted).argmin(axis=0))
+    if len(ends) > 1 and not result.transfers._by_pair.made[:, ends[0]].any():  # The first population has no parents.
+        ends = ends[1:]
     counts = result.transfers._by_pair.at_points(ends)
     everything, crossings = counts.pooled(tasks_in_one), counts.between_tasks().pooled(tasks_in_one)
     children, made, accepted = (
