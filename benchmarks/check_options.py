@@ -3,13 +3,19 @@
 The tests give each option only two of the cases, since all of them take minutes.
 """
 
+import argparse
 import sys
 
 from composer import check_component
 from composer.config.folders import CONF, SLOTS
 
 
-def main(slots: list[str]) -> int:
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("slots", nargs="*", metavar="SLOT", help="check only these slots")
+    slots = parser.parse_args().slots
+    if unknown := set(slots) - set(SLOTS):
+        parser.error(f"unknown slot {unknown.pop()!r}: choose from {', '.join(SLOTS)}")
     options = [(slot, path.stem) for slot in slots or SLOTS for path in sorted((CONF / slot).glob("*.yaml"))]
     failed = 0
     for slot, option in options:
@@ -23,4 +29,4 @@ def main(slots: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main())

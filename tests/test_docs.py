@@ -43,6 +43,7 @@ PARSED_ONLY = {
     "benchmarks.outside": "its peers are not installed in CI; tests/benchmarks runs our side of it",
     "benchmarks.speed": "its peers are not installed in CI",
     "benchmarks.against": "it needs a second checkout",
+    "benchmarks.check_options": "it takes minutes; tests/components/test_checker.py runs a sample",
     "benchmarks.hybrids": "it takes minutes; tests/components/test_hybrids.py runs a sample",
 }
 

@@ -19,7 +19,12 @@ from composer.kernels.shapes import Genes, GroupGenes
 
 
 class Component:
-    """What a component learns lives in its attributes, which checkpoints save: tensors, numbers, lists and dicts."""
+    """The base of everything that fills a slot. Inherit from the slot's own base, such as `Source`.
+
+    Its methods work on all runs and tasks at once. A *group* is one task's population in one run, and a *row* is one
+    child. They get `state`, the populations, and `random`, the generator from which alone they may draw. What a
+    component learns lives in its attributes, which checkpoints save: tensors, arrays, numbers, lists and dicts.
+    """
 
     papers: ClassVar[Sequence[str | Mapping[str, Any]]] = ()
     """The papers to cite for it: keys of `composer/citations/references.yaml`, or dicts of BibTeX's fields."""
@@ -55,23 +60,31 @@ class Component:
 
 
 class Population(Component, ABC):
+    """Decides how many members each task keeps, and how many children it gets in a step."""
+
     @abstractmethod
     def plan(self, state: State, random: Generator) -> Brood:
-        """One row for each child of this step."""
+        """Return a brood with one row for each child of this step, such as `Brood.even(state, state.places)`."""
 
     def first_genes(self, space: Space, random: Generator) -> GroupGenes:
-        """The genes of the first population, which are uniform in the unit cube unless a subclass says otherwise."""
+        """Return the first population's genes, [groups, pop_size, genes]. By default they are uniform from 0 to 1."""
         return uniform(random, space.groups, space.pop_size, space.genes, dtype=space.dtype)
 
     def size(self, state: State) -> int:
-        """How many members each task keeps; never more than it has."""
+        """Return how many members each task keeps after this step, which is at most `state.places`."""
         return state.places
 
 
 class Source(Component, ABC):
+    """Decides which children learn from another task: from which, from which donor, and on which genes."""
+
     @abstractmethod
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
-        """Set `source` on the rows that learn from another task. Rows may be dropped, added and redirected."""
+        """Return `brood.replace(source=...)`, where `source` [rows] is the group from which each child learns.
+
+        That is the child's own group, or another of the same run. It may also set `mates`, `donors`, `gene_mask` and
+        `mutate_only`, and may drop, add and redirect rows.
+        """
 
 
 class Operator(Component, ABC):
@@ -84,26 +97,33 @@ class Operator(Component, ABC):
 
     @abstractmethod
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
-        """The genes of each child. The engine clips them to the unit cube."""
+        """Return the genes, [rows, genes], of the children in `brood`. The engine clips them to the unit cube."""
 
 
 class Mutation(Component, ABC):
+    """Perturbs the children after the transfer and the variation have bred them."""
+
     @abstractmethod
     def apply(self, state: State, brood: Brood, x: Genes, random: Generator) -> Genes:
-        """The children's genes, perturbed. `x` may be changed in place."""
+        """Return the children's genes `x`, [rows, genes], after the mutation. `x` may be changed in place."""
 
 
 class Selection(Component, ABC):
+    """Decides which members breed, and which members and children survive. Only `survive` must be written."""
+
     def arrange(self, state: State) -> Survivors | None:
         """The first population in the order that this selection keeps, if it keeps one."""
         return None
 
     def choose_parents(self, state: State, brood: Brood, random: Generator) -> Brood:
-        """Called unless the population has fixed the parents."""
+        """Return `brood.replace(parent=...)`, with a member [rows] of each row's group. By default they take turns.
+
+        It is not called if the population has fixed the parents.
+        """
         return brood.replace(parent=brood.each_member(state))
 
     def choose_mates(self, state: State, brood: Brood, count: int, random: Generator) -> Brood:
-        """Give each child `count` mates from its source."""
+        """Return `brood.replace(mates=...)`, with members [rows, count] of each row's source, uniform by default."""
         places = distinct(state.size_of(brood.source), count, random, len(brood))
         return self.with_mates(state, brood, places)
 
@@ -113,7 +133,10 @@ class Selection(Component, ABC):
 
     @abstractmethod
     def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:
-        """Fill `size` places in each group from its members and its children."""
+        """Fill `size` places in each group from its members and its `children`, which have a row each in `brood`.
+
+        `composer.toolbox.Candidates` makes the result from a score for each of them, and `replace_parents` from duels.
+        """
 
 
 SLOTS: dict[str, type] = {

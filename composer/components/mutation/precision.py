@@ -3,8 +3,8 @@ from torch import Generator
 
 from composer import Brood, Mutation, State
 from composer.engine.brood import ATTEMPTS
-from composer.kernels.sampling import below
 from composer.kernels.shapes import Genes
+from composer.toolbox import integers
 
 
 class Precision(Mutation):
@@ -23,7 +23,7 @@ class Precision(Mutation):
         if brood.gene is not None:
             return self._mutate(state, brood, x, random)
         gene = state.space.random_gene(brood.group, random)
-        sweep = brood.replace(gene=gene, attempt=below(ATTEMPTS, random, len(brood)))
+        sweep = brood.replace(gene=gene, attempt=integers(ATTEMPTS, random, len(brood)))
         return x.scatter_(1, gene.unsqueeze(1), self._mutate(state, sweep, sweep.narrow(x), random))
 
     def _mutate(self, state: State, brood: Brood, gene: Genes, random: Generator) -> Genes:
@@ -31,7 +31,7 @@ class Precision(Mutation):
         lower, upper = brood.read(state.space.lower, brood.group), brood.read(state.space.upper, brood.group)
         value = lower.lerp(upper, gene)
         digits = torch.arange(1, 10, dtype=gene.dtype, device=gene.device)
-        delta = torch.cat([digits, digits / 10, digits / 100]).take(below(27, random, len(brood), 1))
+        delta = torch.cat([digits, digits / 10, digits / 100]).take(integers(27, random, len(brood), 1))
         attempts = torch.cat([value * delta, value / delta, value + delta, value - delta], 1)
         moved = (attempts.gather(1, brood.attempt.unsqueeze(1)) - lower) / (upper - lower)
         return moved.where(moved == moved.clamp(0, 1), gene)

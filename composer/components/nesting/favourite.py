@@ -6,9 +6,8 @@ from composer import Brood, Outcome, State
 from composer.components.nesting.split import Options
 from composer.components.successes import improvement
 from composer.kernels.indexing import count_by, lookup, sum_by
-from composer.kernels.sampling import below, chance
 from composer.kernels.shapes import RowIndex
-from composer.toolbox import Rate
+from composer.toolbox import Rate, bernoulli, integers
 
 
 @dataclass(kw_only=True)
@@ -33,9 +32,9 @@ class Favourite(Options):
 
     def assign(self, state: State, brood: Brood, random: Generator) -> RowIndex:
         options = len(self.parts)
-        favourite = self.favourite.where(self.favourite >= 0, below(options, random, state.space.groups))
-        evenly = chance(self.reserve, random, len(brood))
-        return below(options, random, len(brood)).where(evenly, lookup(favourite, brood.group))
+        favourite = self.favourite.where(self.favourite >= 0, integers(options, random, state.space.groups))
+        evenly = bernoulli(self.reserve, random, len(brood))
+        return integers(options, random, len(brood)).where(evenly, lookup(favourite, brood.group))
 
     def learn(self, state: State, brood: Brood, outcome: Outcome, choice: RowIndex) -> None:
         cell, cells = choice + brood.group * len(self.parts), state.space.groups * len(self.parts)

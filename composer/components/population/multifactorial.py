@@ -1,7 +1,7 @@
 from torch import Generator
 
 from composer import Brood, Population, State
-from composer.kernels.sampling import below
+from composer.toolbox import integers
 
 
 class Multifactorial(Population):
@@ -15,5 +15,5 @@ class Multifactorial(Population):
 
     def plan(self, state: State, random: Generator) -> Brood:
         group = Brood.even(state, state.places).group
-        group = state.space.sibling(group, below(state.space.tasks, random, len(group)))
+        group = state.space.sibling(group, integers(state.space.tasks, random, len(group)))
         return Brood(group=group, source=group)

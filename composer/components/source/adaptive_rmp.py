@@ -7,9 +7,8 @@ from composer import Brood, Outcome, Source, State
 from composer.engine import HasOwnTraits
 from composer.engine.brood import ATTEMPTS
 from composer.kernels.indexing import lookup, sum_by
-from composer.kernels.sampling import chance
 from composer.kernels.shapes import RowMask
-from composer.toolbox import Checked, Rate
+from composer.toolbox import Checked, Rate, bernoulli
 
 
 @dataclass(kw_only=True)
@@ -34,7 +33,7 @@ class AdaptiveRmp(Checked, HasOwnTraits, Source):
         self.declare(state, rmp=rmp, **counts)
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
-        transfers = chance(self.trait(state, "rmp").index_select(0, brood.parent), random, len(brood))
+        transfers = bernoulli(self.trait(state, "rmp").index_select(0, brood.parent), random, len(brood))
         return brood.replace(source=state.space.other_group(brood.group, random).where(transfers, brood.group))
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:

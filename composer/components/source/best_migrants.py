@@ -3,8 +3,7 @@ from dataclasses import dataclass
 from torch import Generator
 
 from composer import Brood, Source, State
-from composer.kernels.sampling import below
-from composer.toolbox import Checked, Share, share_of
+from composer.toolbox import Checked, Share, integers, share_of
 
 
 @dataclass(kw_only=True)
@@ -24,7 +23,7 @@ class BestMigrants(Checked, Source):
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
         space, turn = state.space, brood.turn(state)
         others = max(space.tasks - 1, 1)
-        hop = 1 + (turn + below(others, random, space.groups)[brood.group]) % others
+        hop = 1 + (turn + integers(others, random, space.groups)[brood.group]) % others
         source = space.sibling(brood.group, (space.task[brood.group] + hop) % space.tasks)
         migrant = state.member(source, state.order[source, turn // others % state.size[source]])
         migrates = (turn < share_of(self.migrants, space.pop_size, least=1)) & (source != brood.group)

@@ -6,9 +6,9 @@ from torch import Generator
 from composer import Brood, Outcome, Source, State
 from composer.kernels.decomposition import subproblems
 from composer.kernels.indexing import best_row_by, indices, true_indices
-from composer.kernels.sampling import below, chance, distinct
+from composer.kernels.sampling import distinct
 from composer.kernels.shapes import RowIndex
-from composer.toolbox import Checked, Rate, Share, share_of
+from composer.toolbox import Checked, Rate, Share, bernoulli, integers, share_of
 
 
 @dataclass(kw_only=True)
@@ -36,8 +36,8 @@ class DualNeighbourhood(Checked, Source):
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
         space, rows, width = state.space, len(brood), self.outer.shape[1]
-        transfers = chance(self.rate * (space.tasks > 1 and state.transfer_enabled), random, rows)
-        self.breeder, self.leaves = brood.parent, transfers & chance(0.5, random, rows)
+        transfers = bernoulli(self.rate * (space.tasks > 1 and state.transfer_enabled), random, rows)
+        self.breeder, self.leaves = brood.parent, transfers & bernoulli(0.5, random, rows)
         partner, size = self.partner[brood.parent], self.outer_size[brood.parent]
 
         layout = subproblems(space.task_objectives, state.places, width, False, space.device, space.dtype)
@@ -48,7 +48,7 @@ class DualNeighbourhood(Checked, Source):
 
         served = outer.where(self.leaves.unsqueeze(1), inner)
         pool = (~transfers).unsqueeze(1).expand(-1, state.places).scatter(1, served, True)
-        host = state.member(partner, outer.gather(1, below(size, random, rows).unsqueeze(1)).squeeze(1))
+        host = state.member(partner, outer.gather(1, integers(size, random, rows).unsqueeze(1)).squeeze(1))
         source = partner.where(transfers & ~self.leaves, brood.group)
         brood = brood.redirect(state, partner.where(self.leaves, brood.group), host.where(self.leaves, brood.parent))
         return brood.replace(source=source, mates=mates.where(transfers.unsqueeze(1), -1), pool=pool)

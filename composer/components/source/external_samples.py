@@ -7,9 +7,8 @@ from composer import Brood, Outcome, Source, State
 from composer.kernels import costs
 from composer.kernels.dominance import fitness_order
 from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, true_indices
-from composer.kernels.sampling import below
 from composer.kernels.shapes import Genes, GroupCounts, PlaceIndex, RowIndex
-from composer.toolbox import Checked, Count
+from composer.toolbox import Checked, Count, integers
 
 
 @dataclass(kw_only=True)
@@ -68,6 +67,6 @@ class ExternalSamples(Checked, Source):
     def _donors(self, source: RowIndex, random: Generator) -> torch.Tensor:
         """With fewer than two points in that half they are NaN, so that a mate stands in."""
         half = lookup(self.half, source)
-        left_out = self.better[source, below(half, random, len(source))]
+        left_out = self.better[source, integers(half, random, len(source))]
         mean = (lookup(self.better.sum(1), source) - left_out) / (half - 1).unsqueeze(1)
         return mean.where((half > 1).unsqueeze(1), torch.nan).unsqueeze(1)

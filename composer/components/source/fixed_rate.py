@@ -5,8 +5,7 @@ from torch import Generator
 
 from composer import Brood, Source, State
 from composer.components.inherited import Inherited
-from composer.kernels.sampling import chance
-from composer.toolbox import Checked, Rate
+from composer.toolbox import Checked, Rate, bernoulli
 
 
 @dataclass(kw_only=True)
@@ -22,4 +21,4 @@ class FixedRate(Checked, Source):
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
         other = state.space.other_group(brood.group, random)
         rate = brood.trait(state, self.rate.trait) if isinstance(self.rate, Inherited) else self.rate
-        return brood.replace(source=other.where(chance(rate, random, len(brood)), brood.group))
+        return brood.replace(source=other.where(bernoulli(rate, random, len(brood)), brood.group))

@@ -3,7 +3,7 @@ from torch import Generator, Tensor
 from composer import Brood, Outcome, Source, State
 from composer.kernels.dominance import advances
 from composer.kernels.indexing import count_by, sum_by
-from composer.kernels.sampling import below, chance, uniform
+from composer.toolbox import bernoulli, integers, uniform
 
 
 class ImportShare(Source):
@@ -28,8 +28,8 @@ class ImportShare(Source):
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
         space = state.space
         allowed = state.transfer_enabled and space.tasks > 1
-        self.imported = chance(self.probability() * allowed, random, space.groups).index_select(0, brood.group)
-        source = space.sibling(brood.group, below(space.tasks, random, len(brood))).where(self.imported, brood.group)
+        self.imported = bernoulli(self.probability() * allowed, random, space.groups).index_select(0, brood.group)
+        source = space.sibling(brood.group, integers(space.tasks, random, len(brood))).where(self.imported, brood.group)
         return brood.replace(source=source, mutate_only=self.imported & (source == brood.group))
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:

@@ -3,8 +3,7 @@ from dataclasses import dataclass
 from torch import Generator
 
 from composer import Brood, Source, State
-from composer.kernels.sampling import below, chance
-from composer.toolbox import Checked, Rate
+from composer.toolbox import Checked, Rate, bernoulli, integers
 
 
 @dataclass(kw_only=True)
@@ -22,6 +21,6 @@ class RandomMating(Checked, Source):
     rate: Rate = 0.3
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
-        partner = state.space.sibling(brood.group, below(state.space.tasks, random, len(brood)))
-        mates = chance(self.rate, random, len(brood))
+        partner = state.space.sibling(brood.group, integers(state.space.tasks, random, len(brood)))
+        mates = bernoulli(self.rate, random, len(brood))
         return brood.replace(source=partner.where(mates, brood.group), mutate_only=(partner != brood.group) & ~mates)

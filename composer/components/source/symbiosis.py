@@ -4,8 +4,8 @@ from torch import Generator, Tensor
 from composer import Brood, Outcome, Source, State
 from composer.engine import Sizes
 from composer.kernels.indexing import count_by, indices, invert, sort_labels, sum_by, true_indices
-from composer.kernels.sampling import below, chance, uniform
 from composer.kernels.shapes import RowIndex
+from composer.toolbox import bernoulli, integers, uniform
 
 GOOD, NEUTRAL, BAD = range(3)
 
@@ -38,11 +38,11 @@ class Symbiosis(Source):
         partner = (rates + 1e-12 * uniform(random, *rates.shape)).argmax(1)
         rate, source = rates.gather(1, partner.unsqueeze(1)).squeeze(1), space.sibling(space.group, partner)
         supply = self.supply[source]
-        quota = (count_by(group, space.groups) * rate).long() * (chance(rate, random, space.groups) & (supply > 0))
+        quota = (count_by(group, space.groups) * rate).long() * (bernoulli(rate, random, space.groups) & (supply > 0))
 
         turn = brood.turn(state)
         migrates = turn < quota[group]
-        nth = (below(supply, random, space.groups)[group] + turn) % supply.clamp(min=1)[group]
+        nth = (integers(supply, random, space.groups)[group] + turn) % supply.clamp(min=1)[group]
         offer = ((self.supply.cumsum(0) - self.supply)[source][group] + nth).where(migrates, len(self.offered) - 1)
         self.pair, self.grade_at_home = group * space.tasks + partner[group], self.offered_grades[offer]
         return brood.replace(source=source[group].where(migrates, group), donors=self.offered[offer].unsqueeze(1))

@@ -3,9 +3,8 @@ from dataclasses import dataclass
 from torch import Generator
 
 from composer import Brood, Operator, State
-from composer.kernels.sampling import chance, uniform
 from composer.kernels.shapes import Genes
-from composer.toolbox import Checked, Rate
+from composer.toolbox import Checked, Rate, bernoulli, uniform
 
 
 @dataclass(kw_only=True)
@@ -25,5 +24,5 @@ class Copy(Checked, Operator):
         donor = brood.mate_genes(state)
         if self.scaled:
             factor = uniform(random, len(brood), dtype=donor.dtype) * 2
-            donor *= factor.where(chance(self.scaled, random, len(brood)), 1).unsqueeze(1)
+            donor *= factor.where(bernoulli(self.scaled, random, len(brood)), 1).unsqueeze(1)
         return donor
