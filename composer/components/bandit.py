@@ -8,7 +8,7 @@ from pydantic import Field
 from torch import Generator, Tensor
 
 from composer import Outcome, State
-from composer.kernels.ledger import fade_and_add
+from composer.kernels.ledger import fade_and_add, match_probabilities
 from composer.kernels.sampling import categorical
 from composer.kernels.shapes import RowIndex
 from composer.toolbox import NonNegative, Rate
@@ -43,10 +43,7 @@ class Bandit:
         self.trials = self.rewards.clone()
 
     def probabilities(self) -> Tensor:
-        pay = (self.rewards / (self.trials + 1.0)).add_(STUCK)
-        if self.sharpness != 1:
-            pay.pow_(self.sharpness)
-        return pay.mul_((1 - self.reserve) / pay.sum(1, keepdim=True)).add_(self.reserve / pay.shape[1])
+        return match_probabilities(self.rewards, self.trials, STUCK, self.sharpness, self.reserve)
 
     def pull(self, group: RowIndex, random: Generator) -> RowIndex:
         return categorical(self.probabilities(), group, random)

@@ -1,14 +1,19 @@
 """A parameter that evolves with the population, for any component that takes one value for each child."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated
 
+import torch
 from pydantic import Field
 from torch import Generator, Tensor
 
 from composer import Brood, State
 from composer.engine import HasTraits
-from composer.kernels.sampling import chance, normal_like, uniform, uniform_like
+from composer.kernels.indexing import constant
+from composer.kernels.moves import vary_trait
+from composer.kernels.sampling import normal, stretch, uniform
+from composer.kernels.shapes import RowValues
 from composer.toolbox import Checked, NonNegative, Rate
 
 Finite = Annotated[float, Field(allow_inf_nan=False)]
@@ -48,27 +53,35 @@ class Inherited(Checked, HasTraits):
     @property
     def trait(self) -> str:
         """The name under which the state holds the values."""
-        return f"{self.name}{self.low, self.high, self.step, self.redraw, self.wraps}"
+        return _trait_name(self.name, self.low, self.high, self.step, self.redraw, self.wraps)
 
     def traits(self, state: State, random: Generator) -> dict[str, Tensor]:
         share = uniform(random, len(state.members), dtype=state.space.dtype)
         return {self.trait: self.low + (self.high - self.low) * share}
 
     def inherit(self, state: State, brood: Brood, random: Generator) -> Brood:
-        parents, width = brood.trait(state, self.trait), self.high - self.low
-        stepped = parents + self.step * normal_like(parents, random)
-        stepped = self.low + (stepped - self.low) % width if self.wraps else stepped.clamp(self.low, self.high)
-        drawn = self.low + width * uniform_like(parents, random)
-        return brood.with_traits(**{self.trait: drawn.where(chance(self.redraw, random, len(brood)), stepped)})
+        name, rows = self.trait, len(brood)
+        parents = brood.trait(state, name)
+        draws = (
+            normal(random, rows),
+            uniform(random, rows, dtype=parents.dtype),
+            uniform(random, rows, dtype=torch.float32),
+        )
+        values = vary_trait(parents, *draws, self.low, self.high, self.step, self.redraw, self.wraps)
+        return brood.replace(traits=brood.traits | {name: values})
+
+
+@lru_cache(maxsize=256, typed=True)
+def _trait_name(name: str, *settings: float) -> str:
+    return f"{name}{settings}"
 
 
 def per_child(
     value: float | tuple[float, float] | Inherited, state: State, brood: Brood, random: Generator
-) -> float | Tensor:
-    """A number as it is. Otherwise a column [rows, 1]: uniform within a pair [low, high], or each child's own."""
+) -> RowValues:
+    """A number as one value [1] for all rows. Otherwise one for each: uniform within a pair [low, high], or its own."""
     if isinstance(value, Inherited):
-        return brood.trait(state, value.trait).unsqueeze(1)
+        return brood.trait(state, value.trait)
     if isinstance(value, tuple):
-        low, high = value
-        return uniform(random, len(brood), 1, dtype=state.space.dtype).mul_(high - low).add_(low)
-    return value
+        return stretch(uniform(random, len(brood), dtype=state.space.dtype), *value)
+    return constant(value, state.space.dtype, state.space.device)

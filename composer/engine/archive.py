@@ -7,8 +7,8 @@ from torch import Tensor
 
 from composer.engine.space import Space
 from composer.kernels import costs
-from composer.kernels.dominance import crowding_distance, nondominated, repeats
-from composer.kernels.indexing import indices, lookup, padded, stable_order, tabulate
+from composer.kernels.indexing import concatenate, lookup, tabulate
+from composer.kernels.survival import best_points
 
 Points = dict[str, Tensor]
 """Tensors with one row for each point. `group` and `cost` decide what is kept, and the others go along."""
@@ -35,16 +35,10 @@ class Archive:
         """The best points in order of group. Every group has at least one, which may be infeasible or failed."""
         space = self.space
         points = _joined(self.batches)
-        table = tabulate(points["group"], space.groups)
-        cost = lookup(padded(points["cost"], costs.empty(space.dtype)), table)
-        if space.objectives == 1:
-            rows = table.gather(1, cost.argmin(1)).flatten()
-        else:
-            out = ~nondominated(cost) | repeats(cost)
-            room = crowding_distance(cost, out.long()).masked_fill_(out, -1)
-            order = stable_order(room.neg_())[:, : space.pop_size]
-            rows = table.gather(1, order)[indices(order.shape[1], order) < (~out).sum(1, keepdim=True)]
-        return {name: values.index_select(0, rows) for name, values in points.items()}
+        rows = best_points(
+            points["cost"], tabulate(points["group"], space.groups), space.pop_size, costs.empty(space.dtype)
+        )
+        return {name: lookup(values, rows) for name, values in points.items()}
 
 
 def widened(table: Tensor, columns: int, fill: float) -> Tensor:
@@ -57,10 +51,10 @@ def _joined(batches: list[Points]) -> Points:
     """The rows of all batches in order. Columns that a batch lacks had not been told by then, and are NaN."""
 
     def column(name: str) -> Tensor:
-        tables = [batch.get(name, batch["cost"][:, :0]) for batch in batches]
+        tables = [batch[name] if name in batch else batch["cost"][:, :0] for batch in batches]
         if tables[0].ndim == 2:
             columns = max(table.shape[1] for table in tables)
             tables = [widened(table, columns, torch.nan) for table in tables]
-        return torch.cat(tables)
+        return concatenate(tables)
 
     return {name: column(name) for name in batches[-1]}

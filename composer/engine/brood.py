@@ -1,7 +1,7 @@
 """The children of one step, before they have genes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import torch
@@ -9,7 +9,17 @@ from jaxtyping import Bool, Float, Int
 from torch import Tensor
 
 from composer.engine.state import State
-from composer.kernels.indexing import fill_gaps, indices, turn_within
+from composer.kernels.indexing import (
+    concatenate,
+    copy_of,
+    differs,
+    fill_gaps,
+    given_or_inherited,
+    indices,
+    lookup,
+    lookup_column,
+    turn_within,
+)
 from composer.kernels.shapes import Genes, RowIndex, RowMask
 
 ATTEMPTS = 4  # on one gene of a sweep
@@ -59,43 +69,56 @@ class Brood:
     def even(cls, state: State, per_group: int) -> "Brood":
         """The same number of children for every group."""
         group = state.space.each_group(per_group)
-        return cls(group=group.clone(), source=group.clone(), per_group=per_group)
+        return cls(group=copy_of(group), source=copy_of(group), per_group=per_group)
 
     def __len__(self) -> int:
         return self.group.shape[0]
 
     @property
     def transfers(self) -> RowMask:
-        return self.source != self.group if self.transferred is None else self.transferred
+        return differs(self.source, self.group) if self.transferred is None else self.transferred
 
     def replace(self, **changes: Any) -> "Brood":
         if "group" in changes:
             changes.setdefault("per_group", None)
-        if not changes.keys() <= vars(self).keys():
-            raise TypeError(f"a Brood has no field {', '.join(changes.keys() - vars(self).keys())}")
-        changed = object.__new__(Brood)  # several times quicker than the constructor, which matters in small steps
-        vars(changed).update(vars(self), **changes)
+        if not changes.keys() <= FIELDS:
+            raise TypeError(f"a Brood has no field {', '.join(changes.keys() - FIELDS)}")
+        changed = object.__new__(type(self))  # several times quicker than the constructor, which matters in small steps
+        changed.__dict__ = self.__dict__ | changes
         return changed
 
     def take(self, rows: RowIndex) -> "Brood":
-        taken = {name: value.index_select(0, rows) for name, value in vars(self).items() if type(value) is Tensor}
-        traits = {name: value.index_select(0, rows) for name, value in self.traits.items()}
-        return self.replace(**taken, traits=traits)
+        """A copy of these rows."""
+        return Brood(**self.part(rows).to_fields())
+
+    def part(self, rows: RowIndex) -> "Brood":
+        """As `take`, but each field is copied only when it is first read. Until then, do not write into this brood."""
+        part = object.__new__(_Part)
+        part.__dict__ = known = {name: value for name, value in self.__dict__.items() if type(value) is not Tensor}
+        known.pop("traits", None)
+        known["per_group"], known["_origin"] = None, _Origin(self, rows)
+        return part
+
+    def to_fields(self) -> dict[str, Any]:
+        """The arguments from which the constructor makes this brood."""
+        return {name: getattr(self, name) for name in FIELDS}
 
     def tensors(self) -> dict[str, Tensor]:
-        return {name: value for name, value in vars(self).items() if type(value) is Tensor}
+        return {name: value for name, value in self.to_fields().items() if type(value) is Tensor}
 
     @staticmethod
     def join(parts: Sequence["Brood"]) -> "Brood":
         """The rows of several broods, in order."""
+        if (joined := _rejoined(parts)) is not None:
+            return joined
         if any(part.transferred is not None for part in parts):
             parts = [part.replace(transferred=part.transfers) for part in parts]
         given = [part.tensors() for part in parts]
-        widest_last = sorted((item for fields in given for item in fields.items()), key=lambda item: item[1].shape[1:])
+        widest_last = sorted((item for own in given for item in own.items()), key=lambda item: item[1].shape[1:])
         examples = dict(widest_last)
 
-        def column(name: str, part: Brood, fields: dict[str, Tensor]) -> Tensor:
-            own, shape = fields.get(name), (len(part), *examples[name].shape[1:])
+        def column(name: str, part: Brood, tensors: dict[str, Tensor]) -> Tensor:
+            own, shape = tensors.get(name), (len(part), *examples[name].shape[1:])
             if own is not None and own.shape == shape:
                 return own
             filled = examples[name].new_full(shape, _NEUTRAL[name])
@@ -104,7 +127,7 @@ class Brood:
             return filled
 
         joined: dict[str, Any] = {
-            name: torch.cat([column(name, part, fields) for part, fields in zip(parts, given, strict=True)])
+            name: torch.cat([column(name, part, own) for part, own in zip(parts, given, strict=True)])
             for name in examples
         }
         traits = {
@@ -115,14 +138,15 @@ class Brood:
 
     def trait(self, state: State, name: str) -> Tensor:
         """Each child's value of a trait: the one that it was given, or else its parent's."""
-        own = self.traits.get(name)
+        own = self._given(name)
         if own is not None and name not in state.traits:  # members do not keep this one
             return own
-        inherited = state.traits[name].index_select(0, self.parent)
         if own is None:
-            return inherited
-        unset = own.isnan() if own.is_floating_point() else own == torch.iinfo(own.dtype).min
-        return inherited.where(unset, own.to(inherited.dtype))
+            return lookup(state.traits[name], self.parent)
+        return given_or_inherited(own, state.traits[name], self.parent)
+
+    def _given(self, name: str) -> Tensor | None:
+        return self.traits.get(name)
 
     def with_traits(self, **traits: Tensor) -> "Brood":
         """The same children with these traits, each with one row for each child."""
@@ -130,6 +154,8 @@ class Brood:
 
     def adopt_traits(self, part: "Brood", rows: RowIndex) -> None:
         """Take over the traits of `part`, which was taken from these `rows` and has been bred since."""
+        if isinstance(part, _Part) and "traits" not in vars(part) and part._origin.traits is None:
+            return
         for name, values in part.traits.items():
             whole = self.traits[name] if name in self.traits else _unset(values, len(self))
             self.traits[name] = whole.index_copy(0, rows, values.to(whole.dtype))
@@ -155,7 +181,7 @@ class Brood:
     def read(self, table: Tensor, index: RowIndex) -> Genes:
         """Row `index` of a table with a column for each gene, cut to the genes that may change."""
         if self.gene is None:
-            return table.index_select(0, index)
+            return lookup(table, index)
         return table.take(torch.add(self.gene, index, alpha=table.shape[1])).unsqueeze(1)
 
     def narrow(self, x: Genes) -> Genes:
@@ -173,11 +199,94 @@ class Brood:
         """The genes of each child's mate, which for a transfer come from the source task."""
         if self.mates is None:
             raise ValueError("mates are chosen after the source has acted; only operators can read them")
-        genes = self.read(state.members, self.mates[:, number])
+        if self.gene is None:
+            genes = lookup_column(state.members, self.mates, number)
+        else:
+            genes = self.read(state.members, self.mates[:, number])
         if self.donors is None or number >= self.donors.shape[1]:
             return genes
         donor = self.narrow(self.donors[:, number])
         return fill_gaps(donor, genes)
+
+    def relatives(self, state: State, mates: int) -> tuple[Genes, RowIndex, Int[Tensor, "rows mates"]]:
+        """A table of genes, and the rows in it of each child's parent and of its first `mates` mates.
+
+        A kernel that takes these reads the genes where they lie, without the copies that `mate_genes` makes.
+        """
+        if self.gene is None and self.donors is None and self.mates is not None:
+            return state.members, self.parent, self.mates
+        table = torch.cat([self.parent_genes(state), *(self.mate_genes(state, number) for number in range(mates))])
+        rows = indices(len(table), table).view(mates + 1, -1)
+        return table, rows[0], rows[1:].T
+
+
+FIELDS = dict.fromkeys(each.name for each in fields(Brood)).keys()
+
+
+class _Origin:
+    """Where a part's rows come from. All that `replace` makes of one part share this, and so share their traits."""
+
+    __slots__ = ("rows", "traits", "whole")
+
+    def __init__(self, whole: Brood, rows: RowIndex) -> None:
+        self.whole, self.rows = whole, rows
+        self.traits: dict[str, Tensor] | None = None
+
+
+class _Taken:
+    """A field of a part, which is copied from the whole brood when it is first read."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __get__(self, part: "_Part", owner: type) -> Any:
+        origin = part._origin
+        if self.name != "traits":
+            value = part.__dict__[self.name] = lookup(getattr(origin.whole, self.name), origin.rows)
+            return value
+        if origin.traits is None:
+            origin.traits = {name: lookup(values, origin.rows) for name, values in origin.whole.traits.items()}
+        return origin.traits
+
+
+class _Part(Brood):
+    """Some rows of a brood. A portfolio's move reads two or three fields, and costs less than a copy of all."""
+
+    _origin: _Origin
+
+    def __len__(self) -> int:
+        return self.__dict__.get("group", self._origin.rows).shape[0]
+
+    def _given(self, name: str) -> Tensor | None:
+        origin = self._origin
+        if origin.traits is not None or "traits" in self.__dict__:
+            return super()._given(name)
+        given = origin.whole._given(name)
+        return None if given is None else lookup(given, origin.rows)
+
+
+for _name in FIELDS:
+    setattr(_Part, _name, _Taken(_name))
+
+
+def _rejoined(parts: Sequence[Brood]) -> Brood | None:
+    """`Brood.join` for parts of one brood that differ from it in no more than their groups, sources and parents."""
+    plain = [part for part in parts if type(part) is _Part]
+    if len(plain) < len(parts):
+        return None
+    whole, read = plain[0]._origin.whole, set[str]()
+    for part in plain:
+        origin = part._origin
+        if origin.whole is not whole or origin.traits is not None or len(part) != origin.rows.shape[0]:
+            return None
+        for name, value in part.__dict__.items():
+            if name in ("group", "source", "parent"):
+                read.add(name)
+            elif name not in ("_origin", "per_group") and value is not whole.__dict__.get(name, part):
+                return None
+    joined = whole.part(concatenate([part._origin.rows for part in plain]))
+    joined.__dict__ |= {name: concatenate([getattr(part, name) for part in plain]) for name in read}
+    return joined
 
 
 def _unset(like: Tensor, rows: int) -> Tensor:

@@ -5,7 +5,9 @@ import torch
 from numpy.typing import NDArray
 
 from composer.engine.space import Space
-from composer.kernels.indexing import count_by, sort_labels, true_indices, turn_within
+from composer.kernels.indexing import count_by, true_indices, turn_within
+from composer.kernels.ledger import rows_by_task
+from composer.kernels.routes import to_host
 from composer.kernels.shapes import RowIndex, RowMask
 
 Counts = NDArray[np.int64]
@@ -43,7 +45,7 @@ class Budget:
         counts = self._count(group)
         most = int(counts.max())
         if most * space.tasks <= self.least_left:
-            return sort_labels(space.task.index_select(0, group), space.tasks)[0], counts, most
+            return rows_by_task(group, space.tasks), counts, most
 
         # The tasks of a run take turns, so that the last step favours none of them.
         queue = torch.add(space.task.index_select(0, group), turn_within(group, space.groups), alpha=space.tasks)
@@ -52,8 +54,7 @@ class Budget:
         left = torch.from_numpy(self.left).to(space.device)
         paid = queue.index_select(0, true_indices(turn_within(run, space.runs) < left.index_select(0, run)))
         group = group.index_select(0, paid)
-        by_task, _ = sort_labels(space.task.index_select(0, group), space.tasks)
-        return paid.index_select(0, by_task), self._count(group), most
+        return paid.index_select(0, rows_by_task(group, space.tasks)), self._count(group), most
 
     def _count(self, group: RowIndex) -> Counts:
-        return count_by(group, self.space.groups).cpu().numpy().reshape(self.spent.shape)
+        return to_host(count_by(group, self.space.groups)).reshape(self.spent.shape)

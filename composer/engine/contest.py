@@ -9,6 +9,7 @@ from composer.engine.state import State
 from composer.kernels import costs
 from composer.kernels.indexing import indices, invert, lookup, padded, tabulate
 from composer.kernels.shapes import PlaceIndex, RowValues
+from composer.kernels.survival import relative_gain
 
 
 class Contest:
@@ -42,7 +43,3 @@ class Contest:
         of_children = position.new_empty(len(parent) + 1)
         of_children.scatter_(0, self.rows.flatten(), position[:, state.places :].flatten())
         return relative_gain(position[:, : state.places].flatten().take(parent), of_children[:-1])
-
-
-def relative_gain(before: Tensor, after: Tensor) -> Tensor:
-    return (before - after).div_(before.abs()).nan_to_num_(0).clamp_(0, 1)

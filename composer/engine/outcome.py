@@ -1,12 +1,12 @@
 """What came of a step: the one currency from which every adaptive component learns."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import torch
 from jaxtyping import Float
 from torch import Tensor
 
+from composer.engine.derived import derived
 from composer.engine.state import State
 from composer.kernels.indexing import indices, lookup, take_from_both
 from composer.kernels.shapes import (
@@ -20,6 +20,7 @@ from composer.kernels.shapes import (
     RowMask,
     RowValues,
 )
+from composer.kernels.survival import placed_children
 
 
 @dataclass(kw_only=True, eq=False)
@@ -56,6 +57,11 @@ class Survivors:
     best_first: bool = False
     """A promise that each group's places are in order of merit, by the selection's own measure."""
 
+    @derived
+    def flat_origin(self) -> RowIndex:
+        """`origin` with one row for each member."""
+        return self.origin.flatten()
+
 
 class Outcome:
     """The fate of the children that a component handled, in the order in which it handled them."""
@@ -70,20 +76,23 @@ class Outcome:
         """
         self._parents, self._children, self._survivors, self._rows = parents, children, survivors, rows
         self._members = before.members.shape[0]
+        self._whole: Outcome | None = None
 
     def take(self, rows: RowIndex) -> "Outcome":
-        among_all = rows if self._rows is None else self._rows.index_select(0, rows)
-        part = Outcome(self.before, self._parents, self._children, self._survivors, among_all)
-        part.accepted = self.accepted.index_select(0, rows)
+        among_all = rows if self._rows is None else lookup(self._rows, rows)
+        part = object.__new__(Outcome)
+        part.before, part._parents, part._children = self.before, self._parents, self._children
+        part._survivors, part._members, part._rows = self._survivors, self._members, among_all
+        part._whole = self._whole or self
         return part
 
-    @cached_property
+    @derived
     def accepted(self) -> RowMask:
         """Whether each child joined the population."""
-        placed = self._parents.new_zeros(self._members + self._parents.shape[0], dtype=torch.bool)
+        if self._whole is not None:
+            return self._mine(self._whole.accepted)
         origin = self._origin if self._survivors.living is None else self._origin * self._alive
-        placed.scatter_(0, origin.flatten(), True)
-        return self._mine(placed[self._members :])
+        return self._mine(placed_children(origin, self._members, self._parents.shape[0]))
 
     @property
     def gain(self) -> RowValues:
@@ -110,23 +119,23 @@ class Outcome:
     def equalities(self) -> Tensor | None:
         return None if self._children.equalities is None else self._mine(self._children.equalities)
 
-    @cached_property
+    @derived
     def newborn(self) -> PlaceMask:
         """The places that a child has just taken."""
         return (self._origin >= self._members) & self._alive
 
-    @cached_property
+    @derived
     def winner(self) -> PlaceIndex:
         """For each place the row, among these, of the child that took it, or -1."""
         nobody = self._parents.new_full((self._members,), -1)
         return self.carry(nobody, indices(self.accepted.shape[0], nobody)).view_as(self._origin).where(self._alive, -1)
 
-    @cached_property
+    @derived
     def ancestor(self) -> RowIndex:
         """For each member now, the member of `before` that it was, or that is its parent."""
         return self.carry(indices(self._members, self._parents))
 
-    @cached_property
+    @derived
     def improvement(self) -> PlaceValues:
         if self._survivors.improvement is not None:
             return self._survivors.improvement
@@ -140,16 +149,16 @@ class Outcome:
 
     def carry(self, trait: Tensor, of_children: Tensor | None = None) -> Tensor:
         """Move a value for each member through the selection. A child has its parent's, unless given its own."""
-        inherited = trait.index_select(0, self._parents)
+        inherited = lookup(trait, self._parents)
         if of_children is not None:
             inherited = of_children if self._rows is None else inherited.index_copy_(0, self._rows, of_children)
-        return take_from_both(trait, inherited, self._origin.flatten())
+        return take_from_both(trait, inherited, self._survivors.flat_origin)
 
     @property
     def _origin(self) -> PlaceIndex:
         return self._survivors.origin
 
-    @cached_property
+    @derived
     def _alive(self) -> Tensor:
         living = self._survivors.living
         if living is None:
@@ -157,4 +166,4 @@ class Outcome:
         return indices(self._origin.shape[1], living) < living.unsqueeze(1)
 
     def _mine(self, values: Tensor) -> Tensor:
-        return values if self._rows is None else values.index_select(0, self._rows)
+        return values if self._rows is None else lookup(values, self._rows)

@@ -7,7 +7,8 @@ from composer.engine.state import State
 from composer.kernels import costs
 from composer.kernels.indexing import lookup, padded, tabulate
 from composer.kernels.ledger import lower_ideal
-from composer.kernels.penalties import MARGIN, fence_of
+from composer.kernels.penalties import MARGIN, fence_of, lower_ideal_but_for_penalties
+from composer.kernels.routes import to_host
 from composer.kernels.shapes import GroupObjectives, Objectives, PerObjective, RowIndex
 
 REVIEW_PERIOD = 4  # steps; a look at the children in every one would slow the papers down
@@ -37,7 +38,7 @@ def with_late_fence(state: State) -> State:
 
 def with_raised_fence(state: State, children: Children, group: RowIndex) -> State:
     """The state with a higher fence where the children beyond it form a tail, and not a level or a far cluster."""
-    if state.fence is None or state.step % REVIEW_PERIOD or not state.penalised(children.f, group).any():
+    if state.fence is None or state.step % REVIEW_PERIOD or not to_host(state.penalised(children.f, group)).any():
         return state
     rows = tabulate(group, state.space.groups, children.most)
     sample = torch.cat([state.f, lookup(padded(children.f, torch.inf), rows)], 1)
@@ -48,7 +49,7 @@ def with_raised_fence(state: State, children: Children, group: RowIndex) -> Stat
 def lowered_ideal(state: State, f: Objectives, group: RowIndex) -> PerObjective:
     """The ideal point after children of these costs. A failed design often looks ideal in its other objectives."""
     if state.space.objectives > 1 and not state.space.all_declare_ideal:
-        f = f.masked_fill(state.penalised(f, group).unsqueeze(1), torch.inf)
+        return lower_ideal_but_for_penalties(state.ideal, f, group, state.ceiling, costs.infeasible(f.dtype))
     return lower_ideal(state.ideal, f, group)
 
 

@@ -248,7 +248,8 @@ class Search:
             "known": self._known,
             "state": state and {name: getattr(state, name) for name in _STATE_FIELDS},
             "components": self.algorithm.components() if state and learned else None,
-            "asked": asked and {**vars(asked), "litter": {**vars(asked.litter), "brood": vars(asked.litter.brood)}},
+            "asked": asked
+            and {**vars(asked), "litter": {**vars(asked.litter), "brood": asked.litter.brood.to_fields()}},
         }
         return to_state(saved, "search", self._rebuilt)
 
@@ -356,5 +357,5 @@ class Search:
         ideal = lowered_ideal(state, children.f, brood.group)
         state = state.replace(ideal=ideal, progress=self._budget.progress)
         self._state, survivors, outcome = conclude(self.algorithm, state, asked.litter, children, self._random)
-        self._records.carry(told, survivors.origin.flatten())
+        self._records.carry(told, survivors.flat_origin)
         self._records.count(brood, outcome.accepted, asked.paid, self._state.transfers_without_child)

@@ -169,5 +169,10 @@ class Algorithm:
         """The components that observe what came of a step."""
         return {slot: component for slot, component in self.components().items() if component.learns}
 
+    @cached_property
+    def mates(self) -> int:
+        """How many mates each child gets: as many as either operator needs, and at least one."""
+        return max(self.variation.mates, self.transfer.mates, 1)
+
     def components(self) -> dict[str, Component]:
         return {slot: getattr(self, slot) for slot in SLOTS}

@@ -12,7 +12,7 @@ from torch import Generator, Tensor
 from composer.engine.coding import Coding
 from composer.engine.layout import Declared
 from composer.kernels.ledger import place_in_box
-from composer.kernels.sampling import below
+from composer.kernels.sampling import below, below_own_limit, uniform
 from composer.kernels.shapes import Genes, RowIndex
 
 
@@ -56,13 +56,14 @@ class Space:
         else:
             real, cell = np.arange(width) < np.array([[len(task.lower)] for task in tasks]), np.zeros_like(lower)
         self.task_dims = tuple(real.sum(1).tolist())
+        self.group_dims = np.tile(self.task_dims, runs)  # `dim` on the host
         self.task_objectives = tuple(task.n_obj for task in tasks)
         self.genes, self.objectives = real.shape[1], max(self.task_objectives)
         self.all_declare_ideal = all(task.ideal is not None for task in tasks)
 
         self.group = torch.arange(self.groups, device=device)
         self.run, self.task = self.group // self.tasks, self.group % self.tasks
-        self._each_group = self.group
+        self._each_group, self.no_rows = self.group, self.group[:0]
         self.first_of_run = self.group - self.task
         self.dim = self.per_group(self.task_dims, torch.int64)
         self.n_obj = self.per_group(self.task_objectives, torch.int64)
@@ -105,7 +106,7 @@ class Space:
 
     def random_gene(self, group: RowIndex, random: Generator) -> RowIndex:
         """For each row one of the genes that its group reads, uniformly."""
-        return self.own_gene(group, below(self.dim.index_select(0, group), random, group.shape[0]))
+        return self.own_gene(group, below_own_limit(uniform(random, group.shape[0]), self.dim, group))
 
     def same_or_own_gene(self, group: RowIndex, gene: RowIndex) -> RowIndex:
         """Each row's gene if its group reads it, and else one that it does read."""

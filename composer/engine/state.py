@@ -1,17 +1,17 @@
 """The populations at one moment, and what several components want to know about them."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import torch
 from torch import Generator, Tensor
 
+from composer.engine.derived import derived
 from composer.engine.space import Space
 from composer.kernels import costs
 from composer.kernels.dominance import crowding_distance, fitness_order, nondominated
-from composer.kernels.indexing import as_weight, indices, lookup
-from composer.kernels.penalties import GAP, ceiling_above, worst_before_gap
+from composer.kernels.indexing import as_weight, filled_like, first_members, indices
+from composer.kernels.penalties import GAP, above_ceiling, ceiling_of, worst_before_gap
 from composer.kernels.sampling import below, categorical
 from composer.kernels.shapes import (
     Genes,
@@ -65,84 +65,84 @@ class State:
 
     def replace(self, **changes: Any) -> "State":
         """A state with these fields changed, and nothing derived yet. It is quicker than `dataclasses.replace`."""
-        known, changed = vars(self), object.__new__(State)
-        vars(changed).update({name: known[name] for name in self.__dataclass_fields__}, **changes)
+        known, changed = self.__dict__, object.__new__(State)
+        changed.__dict__ = {name: known[name] for name in self.__dataclass_fields__} | changes
         return changed
 
-    @property
+    @derived
     def places(self) -> int:
         return self.x.shape[1]
 
-    @cached_property
+    @derived
     def members(self) -> Genes:
         """The genes of all members, indexed by `group * places + place`."""
         return self.x.flatten(0, 1)
 
-    @cached_property
+    @derived
     def size(self) -> GroupCounts:
-        return torch.full_like(self.space.group, self.places) if self.living is None else self.living
+        return filled_like(self.space.group, self.places) if self.living is None else self.living
 
-    @cached_property
+    @derived
     def alive(self) -> PlaceMask:
         return indices(self.places, self.x) < self.size.unsqueeze(1)
 
-    @cached_property
+    @derived
     def feasible(self) -> PlaceMask:
         return self.f[..., 0] < costs.infeasible(self.f.dtype)
 
-    @cached_property
+    @derived
     def first_front(self) -> PlaceMask:
         return nondominated(self.f)
 
-    @cached_property
+    @derived
     def order(self) -> PlaceIndex:
         """Places from best to worst: by front, then by crowding distance."""
         return fitness_order(self.f)
 
-    @cached_property
+    @derived
     def ranking(self) -> PlaceIndex:
         """Places from best to worst by the selection's own measure; `order` if the selection does not sort."""
         return indices(self.places, self.x).expand(self.space.groups, -1) if self.best_first else self.order
 
-    @cached_property
+    @derived
     def crowding(self) -> PlaceValues:
         """Crowding distances among all living members of a group, taken as one front."""
         return crowding_distance(self.f, (~self.alive).long())
 
-    @cached_property
+    @derived
     def mean(self) -> PerGene:
         return self._average(self.x)
 
-    @cached_property
+    @derived
     def variance(self) -> PerGene:
         return self._average((self.x - self.mean.unsqueeze(1)).square_())
 
-    @cached_property
+    @derived
     def centroid(self) -> PerGene:
         """The mean of the first front."""
         return _masked_mean(self.x, self.first_front)
 
-    @cached_property
+    @derived
     def worst(self) -> PerObjective:
         """The largest feasible cost in each objective that is no penalty; minus infinity where there is none."""
         return worst_before_gap(self.f, self.ideal, self._fence, costs.infeasible(self.f.dtype), GAP)
 
-    @cached_property
+    @derived
     def ceiling(self) -> PerObjective:
         """Feasible costs above this are penalties, which must set no scale. See `composer.kernels.penalties`."""
-        return ceiling_above(self.worst, self.ideal, self._fence).masked_fill_(self.worst == -torch.inf, torch.inf)
+        return ceiling_of(self.worst, self.ideal, self._fence, GAP)
 
-    @cached_property
+    @derived
     def extent(self) -> PerObjective:
         """From the ideal point to `worst` in each objective; 1 where that is no distance."""
         extent = self.worst - self.ideal
         return extent.masked_fill_(extent <= torch.finfo(extent.dtype).tiny ** 0.5, 1)
 
-    @cached_property
+    @derived
     def scale(self) -> PerObjective:
         """What to divide objectives by before comparing them: 1 for a task that declares its ideal point."""
         if self.space.all_declare_ideal:
-            return torch.ones_like(self.ideal)
+            return filled_like(self.ideal, 1)
         return self.extent.masked_fill(self.space.declares_ideal.unsqueeze(1), 1)
 
     def size_of(self, group: RowIndex) -> int | RowIndex:
@@ -155,6 +155,10 @@ class State:
         """The member of each group that stands at `rank` in `ranking`, where 0 is the best."""
         return self.member(group, rank if self.best_first else self.order[group, rank])
 
+    def best_member(self, group: RowIndex) -> RowIndex:
+        """The member of each group that stands first in `ranking`."""
+        return first_members(self.ranking, group)
+
     def random_member(self, group: RowIndex, random: Generator) -> RowIndex:
         return self.member(group, below(self.size_of(group), random, group.shape[0]))
 
@@ -164,7 +168,7 @@ class State:
 
     def penalised(self, f: Tensor, group: Tensor) -> Tensor:
         """Which costs f[..., objectives] of these groups are feasible, but hold a penalty in some objective."""
-        return (f > lookup(self.ceiling, group)).any(-1) & (f[..., 0] < costs.infeasible(f.dtype))
+        return above_ceiling(f, self.ceiling, group, costs.infeasible(f.dtype))
 
     @property
     def _fence(self) -> PerObjective:

@@ -12,10 +12,15 @@ from composer.engine.roles import AsksForRows, HasTraits
 from composer.engine.slots import Algorithm, Operator
 from composer.engine.state import State
 from composer.kernels import costs
-from composer.kernels.indexing import blend, indices, invert, overwrite, rows_by_label, take_from_both
+from composer.kernels.indexing import (
+    blend,
+    clip_to_cube,
+    indices,
+    merge_rows,
+    take_from_both,
+)
 from composer.kernels.shapes import Genes, RowIndex
-
-_VARIATION, _TRANSFER, _COPY = range(3)
+from composer.kernels.survival import route_rows, take_survivors
 
 
 @dataclass(kw_only=True, eq=False)
@@ -49,15 +54,15 @@ def conceive(
     if state.own_source:
         brood = _without_other_tasks(brood).replace(transferred=brood.transfers)
     brood = _choose_mates(algorithm, state, brood, random)
-    varied, transferred, copied = _routes(brood)
+    varied, transferred, copied = _routes(state, brood)
     parts = [
         _breed(algorithm.variation, state, brood, varied, random, masked=False),
         _breed(algorithm.transfer, state, brood, transferred, random, masked=True),
-        brood.take(copied).parent_genes(state) if copied.shape[0] else None,
+        brood.part(copied).parent_genes(state) if copied.shape[0] else None,
     ]
-    x = _assemble(parts, [varied, transferred, copied]).clamp_(0, 1)
+    x = clip_to_cube(_assemble(parts, [varied, transferred, copied]))
     if not brood.lane:
-        x = _changed_genes(algorithm.mutation.apply(state, brood, x, random), state, brood).clamp_(0, 1)
+        x = clip_to_cube(_changed_genes(algorithm.mutation.apply(state, brood, x, random), state, brood))
     if brood.gene is not None:
         x = state.members.index_select(0, brood.parent).scatter_(1, brood.gene.unsqueeze(1), x)
     return Litter(brood=brood, x=x, varied=varied, transferred=transferred)
@@ -69,7 +74,7 @@ def conclude(
     brood = litter.brood
     survivors = algorithm.selection.survive(state, brood, children, algorithm.population.size(state), random)
     outcome = Outcome(state, brood.parent, children, survivors)
-    origin = survivors.origin.flatten()
+    origin = survivors.flat_origin
     traits = {name: take_from_both(old, brood.trait(state, name), origin) for name, old in state.traits.items()}
     after = settle(state, survivors, children)
     after.step, after.traits, after.shared, after.transfers_without_child = state.step + 1, traits, {}, []
@@ -79,7 +84,7 @@ def conclude(
         and "variation" in algorithm.learners
         and litter.transferred.shape[0]
     ):
-        algorithm.variation.observe_transfers(after, brood.take(litter.transferred), outcome.take(litter.transferred))
+        algorithm.variation.observe_transfers(after, brood.part(litter.transferred), outcome.take(litter.transferred))
     handled = {"variation": litter.varied, "transfer": litter.transferred}
     if brood.lane:
         handled = dict.fromkeys(("population", "source", "transfer", "mutation"), litter.transferred)
@@ -90,32 +95,25 @@ def conclude(
             component.observe(after, brood, outcome, random)
         else:
             if id(rows) not in shown:
-                shown[id(rows)] = brood.take(rows), outcome.take(rows)
+                shown[id(rows)] = brood.part(rows), outcome.take(rows)
             component.observe(after, *shown[id(rows)], random)
     return after, survivors, outcome
 
 
 def settle(state: State, survivors: Survivors, children: Children) -> State:
     """The state in which the survivors have taken their places."""
-    if survivors.in_place:
-        x = overwrite(state.members, children.x, survivors.origin.flatten()).view_as(state.x)
-    else:
-        x = take_from_both(state.members, children.x, survivors.origin)
-    f = take_from_both(state.f.flatten(0, 1), children.f, survivors.origin)
+    x, f = take_survivors(state.x, state.f, children.x, children.f, survivors.origin, survivors.in_place)
     if survivors.living is not None:
         vacant = indices(f.shape[1], f) >= survivors.living.unsqueeze(1)
         f.masked_fill_(vacant.unsqueeze(2), costs.empty(f.dtype))
     return state.replace(x=x, f=f, living=survivors.living, best_first=survivors.best_first)
 
 
-def _routes(brood: Brood) -> tuple[RowIndex, ...]:
+def _routes(state: State, brood: Brood) -> tuple[RowIndex, ...]:
     """The rows of the variation, those of the transfer, and those that stay copies of their parents."""
     if brood.lane:
-        return indices(len(brood), brood.group), brood.group[:0], brood.group[:0]
-    route = brood.transfers.long()
-    if brood.mutate_only is not None:
-        route.masked_fill_(brood.mutate_only, _COPY)
-    return rows_by_label(route, 3)
+        return indices(len(brood), brood.group), state.space.no_rows, state.space.no_rows
+    return route_rows(brood.transfers, brood.mutate_only)
 
 
 def _without_other_tasks(brood: Brood) -> Brood:
@@ -124,7 +122,7 @@ def _without_other_tasks(brood: Brood) -> Brood:
 
 def _choose_mates(algorithm: Algorithm, state: State, brood: Brood, random: Generator) -> Brood:
     """The selection's choice, except where the source has made one."""
-    count = max(algorithm.variation.mates, algorithm.transfer.mates, 1)
+    count = algorithm.mates
     chosen = algorithm.selection.choose_mates(state, brood, count, random)
     if brood.mates is None or chosen.mates is None:
         return chosen
@@ -141,7 +139,10 @@ def _breed(
         return None
     whole = brood
     if rows.shape[0] < len(brood):
-        brood = brood.replace(pool=None, breeders=None, gene_mask=brood.gene_mask if masked else None).take(rows)
+        brood = brood.part(rows)
+        brood.pool = brood.breeders = None
+        if not masked:
+            brood.gene_mask = None
     x = _changed_genes(operator.breed(state, brood, random), state, brood)
     if brood is not whole:
         whole.adopt_traits(brood, rows)
@@ -155,10 +156,10 @@ def _assemble(parts: list[Genes | None], rows: list[RowIndex]) -> Genes:
     filled = [part for part in parts if part is not None]
     if len(filled) == 1:
         return filled[0]
-    back = invert(torch.cat(rows))
-    return take_from_both(filled[0], filled[1] if len(filled) == 2 else torch.cat(filled[1:]), back)
+    return merge_rows(filled, [own for own, part in zip(rows, parts, strict=True) if part is not None])
 
 
 def _changed_genes(x: Genes, state: State, brood: Brood) -> Genes:
     """In a sweep a component may return whole genomes, of which one gene counts."""
-    return brood.narrow(x).to(state.space.dtype)
+    x = brood.narrow(x)
+    return x if x.dtype is state.space.dtype else x.to(state.space.dtype)

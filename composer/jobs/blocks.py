@@ -23,8 +23,8 @@ def block_sizes(runs: int, tasks: int, pop_size: int, dim: int, *, most: int | N
 
 
 def largest_cpu_block(runs: int, tasks: int, pop_size: int, dim: int) -> int:
-    """A block has at most `CPU_BLOCK_GENES` genes, and there are at least two, so that one problem uses two cores."""
-    return max(1, min(CPU_BLOCK_GENES // (tasks * pop_size * dim), -(-runs // 2)))
+    """As many runs as have `CPU_BLOCK_GENES` genes. The more there are, the more share a step's fixed cost."""
+    return max(1, min(CPU_BLOCK_GENES // (tasks * pop_size * dim), runs))
 
 
 def largest_card_block(runs: int, needed: Callable[[int], int], device: str) -> int:

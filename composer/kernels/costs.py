@@ -6,10 +6,12 @@ dominance ranks feasible points first and then the least violation, with no code
 """
 
 import torch
+from jaxtyping import Bool, Float
 from torch import Tensor
 
+from composer.kernels.indexing import true_indices
 from composer.kernels.routes import has_loop
-from composer.kernels.shapes import Objectives, RowIndex, RowValues
+from composer.kernels.shapes import GroupObjectives, Objectives, RowIndex, RowValues
 
 _UNIT = {torch.float64: 1e120, torch.float32: 1e25}
 _LARGEST_FEASIBLE = {torch.float64: 1e100, torch.float32: 1e18}
@@ -30,18 +32,32 @@ def receive(f: Objectives, violation: RowValues | None, paid: RowIndex, rows: in
     """For all rows of a brood, of which `paid` were evaluated: the costs, and the objectives beside the violation."""
     unit = _UNIT[f.dtype]
     levels = _LARGEST_FEASIBLE[f.dtype], unit, _LOG_OFFSET, _FAILED * unit, _EMPTY * unit
-    return fold(f, f.new_zeros(f.shape[0]) if violation is None else violation, paid, rows, levels)
+    return fold(f, violation, paid, rows, levels)
 
 
 @has_loop
 def fold(
-    f: Objectives, violation: RowValues, paid: RowIndex, rows: int, levels: tuple[float, ...]
+    f: Objectives, violation: RowValues | None, paid: RowIndex, rows: int, levels: tuple[float, ...]
 ) -> tuple[Objectives, Tensor]:
     largest, unit, offset, failed, unpaid = levels
-    told = torch.cat([f, violation.unsqueeze(1)], 1)
-    cost = torch.where(told[:, -1:] > 0, (told[:, -1:].log() + offset) * unit, f.clamp(-largest, largest))
+    told = torch.cat([f, f.new_zeros(f.shape[0], 1) if violation is None else violation.unsqueeze(1)], 1)
+    cost = f.clamp(-largest, largest)
+    if violation is not None:
+        cost = torch.where(told[:, -1:] > 0, (told[:, -1:].log() + offset) * unit, cost)
     cost.masked_fill_(~told.isfinite().all(1, keepdim=True), failed)
     return (
         cost.new_full((rows, cost.shape[1]), unpaid).index_copy_(0, paid, cost),
         told.new_full((rows, told.shape[1]), torch.nan).index_copy_(0, paid, told),
     )
+
+
+@has_loop
+def lacking_feasible(f: GroupObjectives, infeasible: float, also: Bool[Tensor, " groups"]) -> RowIndex:
+    """The groups that have no feasible member, and those that are marked `also`."""
+    return true_indices(also | (f[..., 0] >= infeasible).all(1))
+
+
+@has_loop
+def least_costs(f: GroupObjectives) -> Float[Tensor, " groups"]:
+    """The cost of each group's best member, summed over the objectives, in float64."""
+    return f.double().sum(2).amin(1)

@@ -5,7 +5,7 @@ from functools import lru_cache
 import torch
 from torch import Generator, Tensor
 
-from composer.kernels.indexing import lookup
+from composer.kernels.indexing import constant, lookup
 from composer.kernels.routes import has_loop
 from composer.kernels.sampling import LEVELS, levels
 from composer.kernels.shapes import Genes
@@ -75,7 +75,7 @@ def cross_by_table(
 
 def binomial(offered: Genes, parent: Genes, rate: float | Tensor, random: Generator) -> Genes:
     """Each gene from `offered` with probability `rate`, one for all rows or one for each, and one gene always."""
-    rates = rate.flatten() if isinstance(rate, Tensor) else parent.new_full((1,), rate)
+    rates = rate.flatten() if isinstance(rate, Tensor) else constant(rate, parent.dtype, parent.device)
     return take_by_coins(offered, parent, levels(random, parent.shape[0], parent.shape[1] + 1), rates)
 
 

@@ -112,9 +112,15 @@ def replace_holders(
 
 @has_loop
 def aligned_pools(
-    ideal: PerObjective, scale: PerObjective, weights: Tensor, child_f: Objectives, group: RowIndex, neighbours: Tensor
+    ideal: PerObjective,
+    scale: PerObjective,
+    weights: Tensor,
+    child_f: Objectives,
+    group: RowIndex,
+    neighbours: Tensor,
+    pool: Tensor,
 ) -> Bool[Tensor, "rows places"]:
-    """The neighbours of the subproblem whose optimum lies in each child's direction from the ideal point."""
+    """Each `pool`, and the neighbours of the subproblem whose optimum lies in the child's direction from `ideal`."""
     tasks, _, places = weights.shape
     length = weights.reciprocal().nan_to_num_(posinf=0).sum(1)  # of the ray on which the cost is 1
 
@@ -123,4 +129,4 @@ def aligned_pools(
         return (cost * length[group % tasks]).argmin(1) + group % tasks * places
 
     near = neighbours[in_chunks(nearest_ray, child_f, group, cost=weights[0].numel())]
-    return near.new_zeros(len(group), places, dtype=torch.bool).scatter_(1, near, True)
+    return pool.scatter(1, near, True)

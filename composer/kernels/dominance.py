@@ -98,6 +98,7 @@ def order_by_front(rank: PlaceIndex, cost: Tensor) -> PlaceIndex:
     return order.gather(1, rank.gather(1, order).argsort(stable=True))
 
 
+@has_loop
 def fitness_order(f: GroupObjectives) -> PlaceIndex:
     """Places from best to worst: by value with one objective, else by front and then by falling crowding distance."""
     if f.shape[2] == 1:

@@ -1,16 +1,62 @@
 """Sorting, masking and grouping of flat rows."""
 
+from functools import lru_cache
+
+import numpy as np
 import torch
 from jaxtyping import Int
 from torch import Tensor
 
-from composer.kernels.routes import has_loop
-from composer.kernels.shapes import Genes, GroupCounts, RowIndex
+from composer.kernels.routes import also_on_arrays, array_of, has_loop, takes_loops, tensor_of, to_host
+from composer.kernels.shapes import Genes, GroupCounts, PlaceIndex, RowIndex
 
 
 def indices(count: int, like: Tensor) -> Tensor:
     """0 .. count - 1 on the device of `like`."""
-    return torch.arange(count, device=like.device)
+    return tensor_of(np.arange(count)) if like.is_cpu and takes_loops() else torch.arange(count, device=like.device)
+
+
+@lru_cache(maxsize=256)
+def constant(value: float, dtype: torch.dtype, device: torch.device) -> Tensor:
+    """A number as a tensor [1], for a kernel that takes one value for all rows or one for each. Do not write to it."""
+    with torch.inference_mode(False):
+        return torch.full((1,), value, dtype=dtype, device=device)
+
+
+@has_loop
+def copy_of(values: Tensor) -> Tensor:
+    """`values.clone()`."""
+    return values.clone()
+
+
+@has_loop
+def filled_like(values: Tensor, fill: float) -> Tensor:
+    """`torch.full_like`."""
+    return torch.full_like(values, fill)
+
+
+@has_loop
+def concatenate(parts: list[Tensor]) -> Tensor:
+    """The rows of all parts in order."""
+    return torch.cat(parts)
+
+
+@also_on_arrays
+def differs(a: Tensor, b: Tensor) -> Tensor:
+    """`a != b`."""
+    return a != b
+
+
+@also_on_arrays
+def first_members(order: PlaceIndex, group: RowIndex) -> RowIndex:
+    """For each row the member that stands first in its group's `order`."""
+    return order[:, 0][group] + group * order.shape[1]
+
+
+@has_loop
+def clip_to_cube(x: Genes) -> Genes:
+    """The genes, cut to the range from 0 to 1. `x` may be changed in place."""
+    return x.clamp_(0, 1)
 
 
 @has_loop
@@ -41,6 +87,7 @@ def sort_labels(label: RowIndex, labels: int) -> tuple[RowIndex, GroupCounts]:
     return label.argsort(stable=True), count_by(label, labels)
 
 
+@has_loop
 def rows_by_label(label: RowIndex, labels: int) -> tuple[RowIndex, ...]:
     """The rows of each label. On CUDA this waits for the device."""
     order, counts = sort_labels(label, labels)
@@ -48,9 +95,12 @@ def rows_by_label(label: RowIndex, labels: int) -> tuple[RowIndex, ...]:
 
 
 @has_loop
-def highest(values: Tensor, count: int) -> Tensor:
-    """A mask of each row's `count` highest values, and of any that tie with the last of them."""
-    return values >= values.topk(count).values[:, -1:]
+def merge_rows(parts: list[Genes], rows: list[RowIndex]) -> Genes:
+    """The table whose `rows[k]` hold `parts[k]`, in the first part's dtype. Each row must be named once."""
+    merged = parts[0].new_empty(sum(part.shape[0] for part in parts), parts[0].shape[1])
+    for part, own in zip(parts, rows, strict=True):
+        merged.index_copy_(0, own, part.to(merged.dtype))
+    return merged
 
 
 @has_loop
@@ -87,17 +137,46 @@ def turn_within(label: RowIndex, labels: int) -> RowIndex:
 
 def tabulate(label: RowIndex, labels: int, width: int | None = None) -> Int[Tensor, "labels width"]:
     """The rows of each label side by side, padded with the number of rows. `width` saves a wait, if known."""
-    turn = turn_within(label, labels)
-    if width is None:
-        width = int(turn.max()) + 1
-    rows = label.shape[0]
+    return rows_side_by_side(label, labels, int(to_host(count_by(label, labels)).max()) if width is None else width)
+
+
+@has_loop
+def rows_side_by_side(label: RowIndex, labels: int, width: int) -> Int[Tensor, "labels width"]:
+    turn, rows = turn_within(label, labels), label.shape[0]
     table = label.new_full((labels * width,), rows)
     return table.scatter_(0, turn.add_(label, alpha=width), indices(rows, label)).view(labels, width)
 
 
 def lookup(values: Tensor, index: Tensor) -> Tensor:
-    """`values[index]`, by the quicker `index_select`."""
+    """`values[index]`, by a quicker route."""
+    if values.is_cpu and takes_loops():
+        array = array_of(values)
+        # NumPy aligns its results less than torch and Numba do, and BLAS may round differently at another address.
+        if array.ndim == 1 or array.dtype.kind != "f":
+            return tensor_of(np.asarray(array.take(array_of(index), 0)))
+        if array.ndim == 2 and index.ndim == 1:
+            return take_rows(values, index)
+    if index.ndim == 1:
+        return values.index_select(0, index)
     return values.index_select(0, index.reshape(-1)).view(*index.shape, *values.shape[1:])
+
+
+@has_loop
+def take_rows(table: Genes, rows: RowIndex) -> Genes:
+    return table.index_select(0, rows)
+
+
+@has_loop
+def lookup_column(table: Genes, index: Int[Tensor, "rows columns"], column: int) -> Genes:
+    """The rows of `table` that one column of `index` names."""
+    return table.index_select(0, index[:, column])
+
+
+@has_loop
+def given_or_inherited(given: Tensor, of_members: Tensor, parent: RowIndex) -> Tensor:
+    """Each row's `given` value, or its parent's where that is NaN or the least whole number."""
+    unset = given.isnan() if given.is_floating_point() else given == torch.iinfo(given.dtype).min
+    return of_members.index_select(0, parent).where(unset, given.to(of_members.dtype))
 
 
 def padded(values: Tensor, fill: float) -> Tensor:
@@ -122,25 +201,9 @@ def multiply_by_label(x: Genes, matrices: Tensor, label: RowIndex) -> Genes:
 
 
 @has_loop
-def positive_median(values: Tensor) -> Tensor:
-    """The median of each row's positive entries as a column, or 0 if it has none. No entry may be negative."""
-    lined_up = values.sort().values
-    last = values.shape[1] - 1
-    zeros = torch.searchsorted(lined_up, lined_up.new_zeros(len(values), 1), right=True).clamp_(max=last)
-    middles = torch.cat([zeros + last, zeros + (last + 1)], 1) >> 1
-    return lined_up.gather(1, middles).mean(1, keepdim=True)
-
-
-@has_loop
 def nth_least(values: Tensor, nth: int) -> Tensor:
     """The value that would stand at `nth`, from 0, if the last dimension were sorted."""
     return values.kthvalue(nth + 1).values
-
-
-@has_loop
-def overwrite(first: Tensor, second: Tensor, index: Tensor) -> Tensor:
-    """`take_from_both` where the rows of `first` stay where they are. The CPU route writes into `first`."""
-    return lookup(torch.cat([first, second]), index)
 
 
 @has_loop

@@ -1,11 +1,12 @@
 """Sets of 64-bit keys: a hash that makes them, and look-ups in sorted tensors."""
 
 import torch
-from jaxtyping import Float, Int
+from jaxtyping import Bool, Float, Int
 from torch import Tensor
 
-from composer.kernels.indexing import indices
-from composer.kernels.shapes import RowIndex, RowMask
+from composer.kernels.indexing import indices, true_indices
+from composer.kernels.routes import has_loop
+from composer.kernels.shapes import Genes, RowIndex, RowMask
 
 Keys = Int[Tensor, " keys"]
 
@@ -29,6 +30,29 @@ def occurs_earlier(keys: Keys) -> RowMask:
     """Whether each key equals one before it."""
     ordered, order = keys.sort(stable=True)
     return torch.zeros_like(keys, dtype=torch.bool).index_copy_(0, order[1:], ordered[1:] == ordered[:-1])
+
+
+@has_loop
+def note_points(table: Keys, x: Genes, group: RowIndex, real: Bool[Tensor, "groups genes"]) -> tuple[RowMask, Keys]:
+    """Enter points into a hash table that has equally many slots for each group. Only the `real` genes count.
+
+    A new key takes the slot of an older one, and the largest of several new ones keeps it. Returns whether each point
+    was in the table or stands in an earlier row, and the table, which is changed in place.
+    """
+    keys = hash_rows(x.double() * real.index_select(0, group), group)
+    slots = len(table) // len(real)
+    slot = torch.add(keys % slots, group, alpha=slots)
+    known = (table.index_select(0, slot) == keys) | occurs_earlier(keys)
+    return known, table.scatter_reduce_(0, slot, keys, "amax", include_self=False)
+
+
+@has_loop
+def repeating_rows(
+    known: RowMask, x: Genes, group: RowIndex, real: Bool[Tensor, "groups genes"], members: Genes, parent: RowIndex
+) -> RowIndex:
+    """The rows that are `known`, or that equal their parent on the `real` genes of their group."""
+    changed = ((x != members.index_select(0, parent)) & real.index_select(0, group)).any(1)
+    return true_indices(known | ~changed)
 
 
 def merge(ordered: Keys, others: Keys) -> Keys:

@@ -8,6 +8,12 @@ from composer.kernels.shapes import Genes, Objectives, PerGene, PerObjective, Ro
 
 
 @has_loop
+def rows_by_task(group: RowIndex, tasks: int) -> RowIndex:
+    """The rows in stable order of their groups' tasks."""
+    return (group % tasks).argsort(stable=True)
+
+
+@has_loop
 def place_in_box(x: Genes, rows: RowIndex, group: RowIndex, lower: PerGene, upper: PerGene) -> Genes:
     """The given rows of the unit cube, moved into their groups' bounds. The walls map exactly."""
     group = group.index_select(0, rows)
@@ -40,3 +46,12 @@ def fade_and_add(
     cell, cells = group * trials.shape[1] + arm, trials.numel()
     earned = sum_by(cell, gain.double() ** power * accepted, cells)
     return keep * rewards + earned.view_as(rewards), keep * trials + count_by(cell, cells).view_as(trials)
+
+
+@has_loop
+def match_probabilities(rewards: Tensor, trials: Tensor, least: float, sharpness: float, reserve: float) -> Tensor:
+    """Each arm's share of (mean reward + `least`) ** `sharpness` in its row, with `reserve` shared equally."""
+    pay = (rewards / (trials + 1.0)).add_(least)
+    if sharpness != 1:
+        pay.pow_(sharpness)
+    return pay.mul_((1 - reserve) / pay.sum(1, keepdim=True)).add_(reserve / pay.shape[1])

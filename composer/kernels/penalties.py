@@ -13,9 +13,10 @@ The second test alone would also catch the one good member of a population that 
 import torch
 from torch import Tensor
 
-from composer.kernels.indexing import indices
+from composer.kernels.indexing import indices, lookup
+from composer.kernels.ledger import lower_ideal
 from composer.kernels.routes import has_loop
-from composer.kernels.shapes import GroupObjectives, PerObjective
+from composer.kernels.shapes import GroupObjectives, Objectives, PerObjective, RowIndex
 
 GAP = 2.0
 GAP_IN_SAMPLE = 4.0  # a sample is sparser than a converged population
@@ -63,3 +64,25 @@ def worst_before_gap(
 def ceiling_above(cost: Tensor, ideal: Tensor, fence: Tensor, gap: float = GAP) -> Tensor:
     """The level above which a cost is a penalty, if the next lower one is `cost`."""
     return torch.maximum(fence, ideal + gap * (cost - ideal))
+
+
+@has_loop
+def ceiling_of(worst: PerObjective, ideal: PerObjective, fence: PerObjective, gap: float) -> PerObjective:
+    """The level above which a cost is a penalty, given `worst_before_gap`; infinity where no member is feasible."""
+    return ceiling_above(worst, ideal, fence, gap).masked_fill_(worst == -torch.inf, torch.inf)
+
+
+@has_loop
+def above_ceiling(f: Tensor, ceiling: PerObjective, group: Tensor, infeasible: float) -> Tensor:
+    """Which costs f[..., objectives] are feasible, but above the ceiling of their `group` in some objective."""
+    return (f > lookup(ceiling, group)).any(-1) & (f[..., 0] < infeasible)
+
+
+@has_loop
+def lower_ideal_but_for_penalties(
+    ideal: PerObjective, f: Objectives, group: RowIndex, ceiling: PerObjective, infeasible: float
+) -> PerObjective:
+    """Each group's least costs among `ideal` and those of its rows that are not `above_ceiling`."""
+    return lower_ideal(
+        ideal, f.masked_fill(above_ceiling(f, ceiling, group, infeasible).unsqueeze(1), torch.inf), group
+    )

@@ -1,14 +1,16 @@
 """Where a kernel runs, and how much of it runs at once."""
 
+from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import wraps
 from importlib import import_module
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
 from torch import Tensor
 
 CPU_CHUNK = 1 << 19  # elements; about what stays in the cache
@@ -18,23 +20,88 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _cpu_routes = ContextVar("cpu_routes", default=True)
+takes_loops = _cpu_routes.get
+"""Whether CPU tensors take their own routes, as they do outside `device_routes`."""
+
+
+class _Twin:
+    """The array that shares a tensor's memory. The tensor keeps it, since making it costs as much as a small kernel."""
+
+    __slots__ = ("array",)
+    array: NDArray[Any]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A tensor that is copied or pickled gets other memory, so it must not take the array along."""
+        return OrderedDict, ()
+
+
+def array_of(tensor: Tensor) -> NDArray[Any]:
+    """A contiguous array with the values of a CPU tensor, which shares its memory unless that has gaps."""
+    if twin := getattr(tensor, "_twin", None):
+        return twin.array
+    if not tensor.is_contiguous():
+        return tensor.contiguous().numpy()
+    tensor._twin = twin = _Twin()  # type: ignore[attr-defined]
+    twin.array = tensor.numpy()
+    return twin.array
+
+
+def tensor_of(array: NDArray[Any]) -> Tensor:
+    """A tensor that shares the array's memory."""
+    tensor = torch.from_numpy(array)
+    if array.flags.c_contiguous:
+        tensor._twin = twin = _Twin()  # type: ignore[attr-defined]
+        twin.array = array
+    return tensor
+
+
+def to_host(tensor: Tensor) -> NDArray[Any]:
+    """A tensor's values as an array that is only to be read. On CUDA this waits for the device."""
+    return array_of(tensor) if tensor.is_cpu and takes_loops() else tensor.cpu().numpy()
+
+
+def to_device(array: NDArray[Any], like: Tensor) -> Tensor:
+    """An array's values on the device of `like`."""
+    return tensor_of(array) if like.is_cpu else torch.from_numpy(array).to(like.device)
 
 
 def has_loop(kernel: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Send CPU tensors to the function of the same module and name under `loops`. Arguments go by position."""
+    module = kernel.__module__.replace(".kernels.", ".kernels.loops.")
+    return _routed(kernel, lambda: getattr(import_module(module), kernel.__name__))
+
+
+def also_on_arrays(kernel: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Call this very function with arrays in place of CPU tensors, on which a small operation costs a third as much.
+
+    It may use only the operators and methods that mean the same for both. Arguments go by position.
+    """
+    return _routed(kernel, lambda: kernel)
+
+
+def _routed(kernel: Callable[..., Any], find_loop: Callable[[], Callable[..., Any]]) -> Any:
+    """The first argument decides the route. Arguments may be lists of tensors, and the result may be a tuple."""
     loop: Callable[..., Any] | None = None
 
     @wraps(kernel)
     def routed(*arguments: Any) -> Any:
         nonlocal loop
-        if not (arguments[0].is_cpu and _cpu_routes.get()):
-            return kernel(*arguments)  # type: ignore[call-arg]
+        first = arguments[0]
+        if not ((first[0] if type(first) is list else first).is_cpu and takes_loops()):
+            return kernel(*arguments)
         if loop is None:  # importing Numba takes a while, and checking a config does not need it
-            loop = getattr(import_module(kernel.__module__.replace(".kernels.", ".kernels.loops.")), kernel.__name__)
-        result = loop(*[value.contiguous().numpy() if type(value) is Tensor else value for value in arguments])
-        return tuple(map(torch.from_numpy, result)) if type(result) is tuple else torch.from_numpy(result)
+            loop = find_loop()
+        arrays = []
+        for value in arguments:
+            if type(value) is Tensor:
+                twin = getattr(value, "_twin", None)
+                arrays.append(twin.array if twin else array_of(value))
+            else:
+                arrays.append([*map(array_of, value)] if type(value) is list else value)
+        result = loop(*arrays)
+        return tuple(map(tensor_of, result)) if type(result) is tuple else tensor_of(result)
 
-    return cast("Callable[Arguments, Result]", routed)
+    return routed
 
 
 def keep_freed_memory() -> None:

@@ -1,17 +1,23 @@
 """Random draws, on the generator's device and with as few random bits as they need."""
 
+import numpy as np
 import torch
 from jaxtyping import Bool, Int
 from torch import Generator, Tensor
 
-from composer.kernels.indexing import indices, stable_order
-from composer.kernels.routes import has_loop
-from composer.kernels.shapes import RowIndex, RowMask
+from composer.kernels.indexing import indices, invert, stable_order
+from composer.kernels.routes import also_on_arrays, has_loop, takes_loops, tensor_of
+from composer.kernels.shapes import GroupCounts, PlaceIndex, RowIndex, RowMask
 
 LEVELS = 1 << 16
+_ARRAY_TYPES = {torch.float64: np.float64, torch.float32: np.float32}
+_HOST = torch.device("cpu")
 
 
 def uniform(random: Generator, *shape: int, dtype: torch.dtype = torch.float64) -> Tensor:
+    """Uniform numbers from 0 to 1. On the CPU torch draws them into an array, which a loop takes as it is."""
+    if random.device == _HOST and takes_loops() and dtype in _ARRAY_TYPES:
+        return tensor_of(np.empty(shape, _ARRAY_TYPES[dtype])).uniform_(generator=random)
     return torch.rand(shape, generator=random, device=random.device, dtype=dtype)
 
 
@@ -19,20 +25,43 @@ def uniform_like(like: Tensor, random: Generator) -> Tensor:
     return uniform(random, *like.shape, dtype=like.dtype)
 
 
+def normal(random: Generator, *shape: int) -> Tensor:
+    """Standard normal noise in single precision, which is several times quicker to draw."""
+    if random.device == _HOST and takes_loops():
+        return tensor_of(np.empty(shape, np.float32)).normal_(generator=random)
+    return torch.randn(shape, generator=random, device=random.device, dtype=torch.float32)
+
+
 def normal_like(like: Tensor, random: Generator) -> Tensor:
-    """Standard normal noise. It is drawn in single precision, which is several times quicker."""
-    return torch.randn(like.shape, generator=random, device=random.device, dtype=torch.float32).to(like.dtype)
+    """`normal` noise in the shape and dtype of `like`."""
+    return normal(random, *like.shape).to(like.dtype)
+
+
+@also_on_arrays
+def stretch(draws: Tensor, low: float, high: float) -> Tensor:
+    """Uniform draws from 0 to 1 as draws from `low` to `high`."""
+    return draws * (high - low) + low
 
 
 def levels(random: Generator, rows: int, columns: int) -> Tensor:
     """Uniform whole numbers below `LEVELS`, four from each 64-bit draw, so there may be a few more columns."""
-    words = torch.empty(rows, (columns + 3) // 4, dtype=torch.int64, device=random.device)
+    shape = rows, (columns + 3) // 4
+    if random.device == _HOST and takes_loops() and rows:
+        array = np.empty(shape, np.int64)
+        torch.from_numpy(array).random_(-(1 << 63), None, generator=random)
+        return tensor_of(array.view(np.uint16))
+    words = torch.empty(shape, dtype=torch.int64, device=random.device)
     return words.random_(-(1 << 63), None, generator=random).view(torch.uint16)
 
 
 def chance(probability: float | Tensor, random: Generator, rows: int) -> RowMask:
     """One coin for each row."""
-    return uniform(random, rows, dtype=torch.float32) < probability
+    return _is_below(uniform(random, rows, dtype=torch.float32), probability)
+
+
+@also_on_arrays
+def _is_below(draws: Tensor, limit: float | Tensor) -> Tensor:
+    return draws < limit
 
 
 def gene_coins(probability: float | Tensor, random: Generator, rows: int, genes: int) -> Bool[Tensor, "rows genes"]:
@@ -68,20 +97,14 @@ def tournament(size: int, random: Generator, *shape: int) -> Tensor:
     return uniform(random, *shape, dtype=torch.float32).double().sqrt_().mul_(float(size)).long().neg_().add_(size - 1)
 
 
-def distinct_by_rank(
-    size: RowIndex, skipped: RowIndex, count: int, ranked: int, random: Generator
-) -> Int[Tensor, "rows count"]:
-    """`count` different ranks below each row's `size`, with 0 the best. None is `skipped`, where that is not -1.
-
-    In the first `ranked` draws a rank is as likely as the number of ranks behind it, so the worst is never drawn. The
-    other draws are uniform. Where too few ranks are left, some repeat.
-    """
-    return decode_by_rank(uniform(random, len(size), count, dtype=torch.float32), size, skipped, ranked)
-
-
 @has_loop
 def decode_by_rank(draws: Tensor, size: RowIndex, skipped: RowIndex, ranked: int) -> Int[Tensor, "rows count"]:
-    """Read each draw as a lottery: every rank holds a run of tickets, and the runs already taken are stepped over."""
+    """For each row of draws, as many different ranks below its `size`, with 0 the best. None is `skipped`, unless -1.
+
+    In the first `ranked` draws a rank is as likely as the number of ranks behind it, so the worst is never drawn. The
+    other draws are uniform. Where too few ranks are left, some repeat. Each draw is read as a lottery: every rank holds
+    a run of tickets, and the runs already taken are stepped over.
+    """
     size = size.unsqueeze(1)
     behind = size - 1 - skipped.unsqueeze(1)  # ranks counted from the worst; `size` stands for none
     for turn, draw in enumerate(draws.double().split(1, 1)):
@@ -117,3 +140,31 @@ def invert_cumulative(weights: Tensor, label: RowIndex, draws: Tensor) -> RowInd
     cumulative += indices(labels, label).unsqueeze(1)
     found = torch.searchsorted(cumulative.view(-1), draws.double().add_(label), right=True)
     return found.sub_(label, alpha=columns).clamp_(0, columns - 1)
+
+
+@has_loop
+def others_than_parent(
+    draws: Tensor, group: RowIndex, source: RowIndex, parent: RowIndex, places: int
+) -> Int[Tensor, "rows count"]:
+    """For each row of uniform draws, as many different members of its `source`, of which none is its `parent`."""
+    own = source == group
+    skipped = (parent % places).where(own, places)
+    picked = decode_distinct(draws, places - own.long())
+    return torch.add(picked.add_(picked >= skipped.unsqueeze(1)), source.unsqueeze(1), alpha=places)
+
+
+@has_loop
+def members_by_rank(
+    draws: Tensor, ranking: PlaceIndex, size: GroupCounts, group: RowIndex, parent: RowIndex, ranked: int
+) -> Int[Tensor, "rows count"]:
+    """The members of each row's `group` at the ranks of `decode_by_rank`, which skips that of the `parent`."""
+    places = ranking.shape[1]
+    parent_rank = invert(ranking).take(parent).where(parent // places == group, -1)
+    ranks = decode_by_rank(draws, size[group], parent_rank, ranked)
+    return torch.add(ranking[group.unsqueeze(1), ranks], group.unsqueeze(1), alpha=places)
+
+
+@has_loop
+def below_own_limit(draws: Tensor, limit: GroupCounts, group: RowIndex) -> RowIndex:
+    """Uniform draws as whole numbers below the limit of each row's group."""
+    return (draws * limit.index_select(0, group)).long()

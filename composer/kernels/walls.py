@@ -5,6 +5,8 @@ It is the identity in the middle, a parabola near each wall, and mirrored beyond
 
 from torch import Tensor
 
+from composer.kernels.routes import has_loop
+
 MARGIN = 0.01
 """The parabolas run from this far inside a wall to this far outside it, where they touch the wall.
 
@@ -19,6 +21,7 @@ def mirror(point: Tensor) -> Tensor:
     return point.where(point.clamp(-MARGIN, 1 + MARGIN) == point, mirrored)  # without rounding the points inside
 
 
+@has_loop
 def to_genes(point: Tensor) -> Tensor:
     """The genes of a point anywhere in space."""
     point = mirror(point)

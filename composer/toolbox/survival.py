@@ -7,11 +7,12 @@ from jaxtyping import Bool, Float
 from torch import Tensor
 
 from composer.engine import Brood, Children, State, Survivors
-from composer.engine.contest import Contest, relative_gain
+from composer.engine.contest import Contest
 from composer.kernels import costs
 from composer.kernels.dominance import fitness_order
 from composer.kernels.indexing import best_row_by, indices, lookup, take_from_both
 from composer.kernels.shapes import RowMask
+from composer.kernels.survival import relative_gain
 from composer.toolbox import arguments
 
 

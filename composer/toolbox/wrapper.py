@@ -39,6 +39,10 @@ class Wrapper(Nest, AsksForRows):
     def mates(self) -> int:
         return getattr(self.inner, "mates", 3)
 
+    @property
+    def learns(self) -> bool:
+        return type(self).observe is not Wrapper.observe or (self.inner is not None and self.inner.learns)
+
     def first_genes(self, space: Space, random: Generator) -> GroupGenes:
         return self._next().first_genes(space, random)
 

@@ -58,7 +58,7 @@ def shown(selection, f, progress=0.0, ideal=None):
     """The members' costs as `selection` shows them to its inner one."""
     tasks = [Task(None, [0], [1], 2, ideal=ideal)]
     state = replace(state_of(np.zeros((1, len(f), 1)), [f], tasks=tasks), progress=progress)
-    if not hasattr(selection, "log_scale"):
+    if not hasattr(selection, "scale"):
         selection.start(state, generator())
     selection.survive(state, everyone(state), Children(x=state.members, f=state.f[0], most=len(f)), len(f), generator())
     assert torch.equal(selection.inner.children.f, selection.inner.state.f[0])

@@ -9,10 +9,10 @@ from pymoo.problems import get_problem
 from scipy import stats
 
 import composer
-from composer.components.strategy.constants import constants
 from composer.components.strategy.distribution import Distribution
 from composer.components.strategy.lagrangian import Lagrangian
 from composer.engine import Brood, Children, Outcome, Survivors
+from composer.kernels.strategy_rates import constants
 from composer.kernels.walls import from_genes, to_genes
 from composer.problems import Problem, Task
 from tests.support import algorithm, brood_of, component, everyone, generator, solve, start, state_of

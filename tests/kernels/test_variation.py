@@ -6,6 +6,7 @@ import torch
 from scipy import optimize, stats
 
 from composer.kernels import crossover, gaussians, indexing, mutation, sampling, weights
+from composer.kernels.potential import follow_potential
 from tests.support import generator
 
 ROWS = 20_000
@@ -95,7 +96,6 @@ def test_grouping_equals_plain_loops():
     label = torch.tensor([2, 0, 2, 2, 0])
     assert indexing.tabulate(label, 3).tolist() == [[1, 4, 5], [5, 5, 5], [0, 2, 3]]
     assert indexing.best_row_by(label, torch.tensor([3.0, np.inf, 1, 2, np.inf]), 3)[1].tolist() == [-1, -1, 2]
-    assert indexing.positive_median(torch.tensor([[0.0, 4, 1, 0, 2, 9], [0] * 6])).tolist() == [[3], [0]]
     x, matrices = torch.rand(5, 4, generator=generator()), torch.rand(3, 4, 2, generator=generator(1))
     plain = torch.stack([row @ matrices[own] for row, own in zip(x, label, strict=True)])
     torch.testing.assert_close(indexing.multiply_by_label(x, matrices, label), plain)
@@ -128,3 +128,9 @@ def test_the_divergence_of_two_archives_equals_torchs():
     p, q = (torch.distributions.MultivariateNormal(mean[i], covariance[i]) for i in range(2))
     expected = (torch.distributions.kl_divergence(p, q) + torch.distributions.kl_divergence(q, p)) / 2
     assert gaussians.symmetric_divergence(mean[None], covariance[None])[0, 0, 1] == pytest.approx(expected)
+
+
+def test_a_potential_follows_the_median_of_its_runs_positive_improvements():
+    improvement = torch.tensor([[0.0, 4, 1, 0, 2, 9], [0] * 6]) / 16
+    followed, stalled = follow_potential(torch.full((12,), 0.125), improvement, 2)
+    assert followed.tolist() == [0, 1, 0, 0, 0.0625, 1] + [0.125] * 6 and stalled.tolist() == [[False], [True]]

@@ -1,14 +1,13 @@
 from dataclasses import dataclass
-from math import log
 
-import torch
 from torch import Generator
 
 from composer import Brood, Mutation, State
 from composer.engine import Sizes
-from composer.kernels.indexing import true_indices
-from composer.kernels.keys import hash_rows, occurs_earlier
-from composer.kernels.sampling import normal_like, uniform_like
+from composer.kernels.indexing import clip_to_cube, lookup
+from composer.kernels.keys import note_points, repeating_rows
+from composer.kernels.moves import nudge_genes
+from composer.kernels.sampling import normal, uniform
 from composer.kernels.shapes import Genes, RowIndex, RowMask
 from composer.toolbox import Checked, Count, Share, Wrapper
 
@@ -45,27 +44,22 @@ class NoRepeats(Checked, Wrapper, Mutation):
 
     def apply(self, state: State, brood: Brood, x: Genes, random: Generator) -> Genes:
         if self.inner is not None:
-            x = self.inner.apply(state, brood, x, random).to(x.dtype).clamp(0, 1)
+            x = clip_to_cube(self.inner.apply(state, brood, x, random).to(x.dtype))
         if brood.gene is not None:
             return x
-        changed = ((x != brood.parent_genes(state)) & state.space.real_genes.index_select(0, brood.group)).any(1)
-        rows = true_indices(self._note(state, x, brood.group) | ~changed)
-        if not len(rows):
+        space = state.space
+        rows = repeating_rows(
+            self._note(state, x, brood.group), x, brood.group, space.real_genes, state.members, brood.parent
+        )
+        if not (count := rows.shape[0]):
             return x
-        group = brood.group.index_select(0, rows)
-        gene = state.space.random_gene(group, random)
-        old = x[rows, gene]
-        scale = 0.5 * (uniform_like(old, random) * log(2 * self.finest)).exp()
-        moved = old + scale * normal_like(old, random)
-        x = x.index_put((rows, gene), 1 - (moved % 2 - 1).abs())
-        self._note(state, x.index_select(0, rows), group)
+        group = lookup(brood.group, rows)
+        gene = space.random_gene(group, random)
+        x = nudge_genes(x, rows, gene, uniform(random, count, dtype=x.dtype), normal(random, count), self.finest)
+        self._note(state, lookup(x, rows), group)
         return x
 
     def _note(self, state: State, x: Genes, group: RowIndex) -> RowMask:
         """Remember these points, and say which of them were known or stand in an earlier row."""
-        keys = hash_rows(x.double() * state.space.real_genes.index_select(0, group), group)
-        slots = len(self.recent) // state.space.groups
-        slot = torch.add(keys % slots, group, alpha=slots)
-        known = self.recent.index_select(0, slot) == keys
-        self.recent.scatter_reduce_(0, slot, keys, "amax", include_self=False)
-        return known | occurs_earlier(keys)
+        known, self.recent = note_points(self.recent, x, group, state.space.real_genes)
+        return known

@@ -9,7 +9,9 @@ from torch import Generator
 from composer import Brood, Operator, Outcome, State
 from composer.components.nesting.switch import Switch
 from composer.engine import Component
+from composer.kernels.costs import least_costs
 from composer.kernels.indexing import count_by, lookup, true_indices
+from composer.kernels.routes import to_device, to_host
 from composer.problems.variables import Choice
 from composer.toolbox import Checked
 
@@ -68,35 +70,35 @@ class Beside(Checked, Switch):
     def request(self, state: State, planned: Brood, random: Generator) -> Brood:
         """A usual step once its rows have been saved up, and otherwise one of the lane, for the groups that are due."""
         saved = self.credit[0].astype(np.int64)
-        if saved.mean() >= self.pace or saved.max() >= state.places:
+        if saved.sum() / len(saved) >= self.pace or saved.max() >= state.places:
             allowed = lookup(torch.from_numpy(saved).to(planned.group.device), planned.group)
             if len(rows := true_indices(planned.turn(state) < allowed)):
-                return self._charged(state, super().request(state, planned.take(rows), random))
+                return self._charged(state, super().request(state, planned.part(rows), random))
 
         # All tasks earn equally, and so much that the lane's largest share pays for one of its steps.
         earned = max(self.pace / (1 - self.share.min()), (-self.credit[1] / (1 - self.share)).min() + 1)
-        self.credit += earned * np.stack([self.share, 1 - self.share])
-        self.credit[1] = self.credit[1].clip(max=2 * self.pace)
+        self.credit += earned * np.array([self.share, 1 - self.share])
+        self.credit[1] = np.minimum(self.credit[1], 2 * self.pace)
         due = self.credit[1] > 0
-        group = torch.from_numpy(np.flatnonzero(due)).to(planned.group.device)
-        parent = state.member_of_rank(group, torch.zeros_like(group))
+        group = to_device(due.nonzero()[0], planned.group)
+        parent = state.best_member(group)
         brood = Brood(group=group, source=group, parent=parent, per_group=1 if due.all() else None, lane=1)
         brood = self._charged(state, super().request(state, brood, random))
         self.pace = len(brood) / due.sum()
         return brood
 
     def _charged(self, state: State, brood: Brood) -> Brood:
-        rows = count_by(brood.group, state.space.groups).cpu().numpy()
+        rows = to_host(count_by(brood.group, state.space.groups))
         self.credit[brood.lane] -= rows
         self.spent[brood.lane] += rows
         return brood
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
         super().observe(state, brood, outcome, random)
-        costs = state.f.double().sum(2)
-        self.fall[brood.lane] += (outcome.before.f.double().sum(2).amin(1) - costs.amin(1)).clamp(min=0).cpu().numpy()
+        least = to_host(least_costs(state.f))
+        self.fall[brood.lane] += np.maximum(to_host(least_costs(outcome.before.f)) - least, 0)
         if not brood.lane:
-            spread = (costs.median(1).values - costs.amin(1)).cpu().numpy()
+            spread = to_host(state.f.double().sum(2).median(1).values) - least
             judged = (self.spent >= self.pace / 2).all(0)
             usual, lane = self.fall / self.spent.clip(min=1)
             doubt = NEGLIGIBLE * spread / self.spent[0].clip(min=1) + 1e-300

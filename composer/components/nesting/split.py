@@ -1,16 +1,17 @@
 """The common ground of components that share the children among others."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import torch
+import numpy as np
 from torch import Generator
 
 from composer import Brood, Mutation, Operator, Outcome, Source, State
 from composer.engine import Component, Nest
-from composer.kernels.indexing import invert, rows_by_label
+from composer.kernels.indexing import lookup, merge_rows, rows_by_label
+from composer.kernels.routes import to_device
 from composer.kernels.shapes import Genes, RowIndex
 from composer.toolbox import Checked
 
@@ -34,50 +35,47 @@ class Split(Nest, Source, Operator, Mutation):
         super().start(state, random)
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
-        chosen = {
-            number: self.parts[number].choose(state, brood.take(rows), random)
-            for number, rows in self._share(state, brood, random)
-        }
+        shares = self._share(state, brood, random)
+        chosen = [part.choose(state, brood.part(rows), random) for _, part, rows in shares]
         # A source may drop and add rows.
-        self.choice = torch.cat([torch.full_like(part.group, number) for number, part in chosen.items()])
-        return Brood.join(list(chosen.values())) if len(chosen) > 1 else next(iter(chosen.values()))
+        numbers = np.array([number for number, _, _ in shares]).repeat([len(some) for some in chosen])
+        self.choice = to_device(numbers, self.choice)
+        return Brood.join(chosen) if len(chosen) > 1 else chosen[0]
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
         return self._genes(state, brood, random, lambda part, some, rows: part.breed(state, some, random))
 
     def apply(self, state: State, brood: Brood, x: Genes, random: Generator) -> Genes:
-        def mutate(part: Mutation, some: Brood, rows: RowIndex) -> Genes:
-            return part.apply(state, some, x.index_select(0, rows), random)
-
-        return self._genes(state, brood, random, mutate)
+        return self._genes(
+            state, brood, random, lambda part, some, rows: part.apply(state, some, lookup(x, rows), random)
+        )
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
-        choice, self.choice = self.choice, self.choice[:0]
+        choice, self.choice, parts = self.choice, state.space.no_rows, self.parts
+        learners = [number for number, part in enumerate(parts) if part.learns]
         if not len(brood):
-            for part in self.parts:
-                if part.learns:
-                    part.observe(state, brood, outcome, random)
+            for number in learners:
+                parts[number].observe(state, brood, outcome, random)
             return
         self.learn(state, brood, outcome, choice)
-        if any(part.learns for part in self.parts):
-            for part, rows in zip(self.parts, rows_by_label(choice, len(self.parts)), strict=True):
-                if part.learns:
-                    part.observe(state, brood.take(rows), outcome.take(rows), random)
+        shares = rows_by_label(choice, len(parts)) if learners else ()
+        for number in learners:
+            parts[number].observe(state, brood.part(shares[number]), outcome.take(shares[number]), random)
 
-    def _share(self, state: State, brood: Brood, random: Generator) -> Iterator[tuple[int, RowIndex]]:
-        """Each part that has work, and its rows."""
-        self.choice = self.assign(state, brood, random)
-        shares = enumerate(rows_by_label(self.choice, len(self.parts)))
-        yield from ((number, rows) for number, rows in shares if len(rows))
+    def _share(self, state: State, brood: Brood, random: Generator) -> list[tuple[int, Any, RowIndex]]:
+        """Each part that has work, between its number and its rows."""
+        self.choice, parts = self.assign(state, brood, random), self.parts
+        shares = enumerate(rows_by_label(self.choice, len(parts)))
+        return [(number, parts[number], rows) for number, rows in shares if rows.shape[0]]
 
     def _genes(self, state: State, brood: Brood, random: Generator, make: Callable[..., Genes]) -> Genes:
         made, order = [], []
-        for number, rows in self._share(state, brood, random):
-            some = brood.take(rows)
-            made.append(some.narrow(make(self.parts[number], some, rows)))
+        for _, part, rows in self._share(state, brood, random):
+            some = brood.part(rows)
+            made.append(some.narrow(make(part, some, rows)))
             brood.adopt_traits(some, rows)
             order.append(rows)
-        return torch.cat(made).index_select(0, invert(torch.cat(order)))
+        return merge_rows(made, order)
 
 
 @dataclass(kw_only=True)

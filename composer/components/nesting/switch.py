@@ -74,4 +74,4 @@ class Switch(Nest, AsksForRows, Population, Source, Operator, Mutation, Selectio
             if part.learns and (part is chosen or not len(brood)):
                 part.observe(state, brood, outcome, random)
             elif part.learns:  # a part that rests still sees how the members have moved
-                part.observe(state, brood.take(brood.group[:0]), outcome.take(brood.group[:0]), random)
+                part.observe(state, brood.part(state.space.no_rows), outcome.take(state.space.no_rows), random)

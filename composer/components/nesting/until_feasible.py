@@ -6,7 +6,9 @@ from torch import Generator
 from composer import Brood, Operator, Outcome, State
 from composer.components.nesting.switch import Switch
 from composer.engine import Component
-from composer.kernels.indexing import sum_by, true_indices
+from composer.kernels import costs
+from composer.kernels.costs import lacking_feasible
+from composer.kernels.indexing import sum_by
 from composer.toolbox import Checked, Count
 
 
@@ -42,8 +44,10 @@ class UntilFeasible(Checked, Switch):
         self.has_equalities = torch.zeros_like(state.space.group, dtype=torch.bool)
 
     def request(self, state: State, planned: Brood, random: Generator) -> Brood:
-        if state.step % self.period and len(group := true_indices(self.has_equalities | ~state.feasible.any(1))):
-            planned = Brood(group=group, source=group, parent=state.random_member(group, random), lane=1)
+        if state.step % self.period:
+            group = lacking_feasible(state.f, costs.infeasible(state.f.dtype), self.has_equalities)
+            if group.shape[0]:
+                planned = Brood(group=group, source=group, parent=state.random_member(group, random), lane=1)
         return super().request(state, planned, random)
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:

@@ -7,11 +7,11 @@ from torch.linalg import vector_norm
 
 from composer import Brood, Children, State, Survivors
 from composer.components.selection.ranking import Ranking
-from composer.engine.contest import relative_gain
 from composer.kernels.dominance import fitness_order
-from composer.kernels.indexing import best_row_by, indices, lookup, take_from_both
+from composer.kernels.indexing import indices, lookup, take_from_both
 from composer.kernels.sampling import chance
-from composer.kernels.shapes import GroupObjectives, Objectives, PlaceIndex, RowMask
+from composer.kernels.shapes import GroupObjectives, PlaceIndex, RowMask
+from composer.kernels.survival import replace_parents
 
 LEAST_COST = 1e-6  # members below it weigh the same in the diversity
 
@@ -42,20 +42,15 @@ class BestChild(Ranking):
         return fitness_order(f)
 
     def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:
-        members = len(state.members)
-        held = lookup(state.f.flatten(0, 1), brood.parent)
-        wins = (children.f <= held).all(1)
-        if self.tolerant:
-            wins |= self._is_tolerated(state, brood, children.f - held, random)
-        _, winner = best_row_by(brood.parent, children.f.sum(1).masked_fill(~wins, torch.inf), members)
-        origin = (winner + members).where(winner >= 0, indices(members, winner)).view(state.space.groups, -1)
+        tolerated = self._is_tolerated(state, brood, children, random) if self.tolerant else None
+        origin, gain = replace_parents(state.f, children.f, brood.parent, tolerated)
         if size < state.places:
             f = take_from_both(state.f.flatten(0, 1), children.f, origin)
             origin = origin.gather(1, fitness_order(f)[:, :size])
-        gain = relative_gain(held, children.f).amax(1) * wins
         return Survivors(origin=origin, gain=gain, in_place=size == state.places)
 
-    def _is_tolerated(self, state: State, brood: Brood, change: Objectives, random: Generator) -> RowMask:
+    def _is_tolerated(self, state: State, brood: Brood, children: Children, random: Generator) -> RowMask:
+        change = children.f - lookup(state.f.flatten(0, 1), brood.parent)
         tolerance = (1 - _diversity(state) / self.first_diversity).nan_to_num(0).clamp(min=0)
         span = (state.worst - state.f.amin(1)).clamp(min=torch.finfo(change.dtype).tiny)
         loss = (change / lookup(span, brood.group)).amax(1)

@@ -39,7 +39,7 @@ class Elitist(Ranking):
         brood = super().choose_parents(state, brood, random)
         if not self.greedy:
             return brood
-        best = state.member_of_rank(brood.group, torch.zeros_like(brood.group))
+        best = state.best_member(brood.group)
         return brood.replace(parent=best.where(chance(self.greedy, random, len(brood)), brood.parent))
 
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:

@@ -69,7 +69,7 @@ class Decomposition(Checked, Selection):
         layout, pool = self._layout(state), brood.pool
         offer = *self._origin_and_scale(state, brood, children), layout.weights, children.f, brood.group
         if self.aligned:
-            pool = pool | aligned_pools(*offer, layout.neighbours)
+            pool = aligned_pools(*offer, layout.neighbours, pool)
         origin, gain, improvement, cost = replace_holders(state.f, *offer, pool, draws, self.ties_replace)
         if size < state.places:
             kept = self._heirs(state, cost, size)

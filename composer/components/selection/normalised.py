@@ -1,13 +1,15 @@
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import exp, log
 from typing import Annotated
 
 import torch
 from pydantic import Field
-from torch import Generator, Tensor
+from torch import Generator
 
 from composer import Brood, Children, Selection, State, Survivors
 from composer.kernels import costs
+from composer.kernels.indexing import filled_like
+from composer.kernels.scaling import follow_extent, normalise, trusted_origin
 from composer.kernels.shapes import PerObjective
 from composer.toolbox import Checked, NonNegative, Rate, Wrapper
 
@@ -45,38 +47,23 @@ class Normalised(Checked, Wrapper, Selection):
 
     def start(self, state: State, random: Generator) -> None:
         super().start(state, random)
-        self.log_scale = torch.full_like(state.ideal, torch.nan)  # NaN until the members differ in that objective
+        self.scale = torch.full_like(state.ideal, torch.nan)  # NaN until the members differ in that objective
         self.progress = state.progress
 
     def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:
         if state.space.objectives == 1:
             return self.inner.survive(state, brood, children, size, random)
-        origin = self._origin(state)
-        scale = self._next_scale(state.worst - origin, state.progress)
-        f = self._normalise(state.f, origin.unsqueeze(1), scale.unsqueeze(1))
-        child_f = self._normalise(children.f, origin.index_select(0, brood.group), scale.index_select(0, brood.group))
-        view = replace(state, f=f, ideal=torch.zeros_like(origin), fence=None)
-        view.scale = torch.ones_like(scale)
-        return self.inner.survive(view, brood, replace(children, f=child_f), size, random)
+        origin = trusted_origin(state.f, state.ideal, state.worst, state.space.declares_ideal, self.trust)
+        scale, infeasible = self._next_scale(state, origin), costs.infeasible(origin.dtype)
+        f, child_f = normalise(
+            state.f, children.f, brood.group, origin, scale, self.trade_off, LARGEST_TERM, infeasible
+        )
+        view = state.replace(f=f, ideal=filled_like(origin, 0), fence=None)
+        view.scale = filled_like(scale, 1)
+        return self.inner.survive(view, brood, Children(**vars(children) | {"f": child_f}), size, random)
 
-    def _origin(self, state: State) -> PerObjective:
-        least = state.f.amin(1)
-        lowest = least - self.trust * (state.worst - least).clamp(min=0)
-        return lowest.maximum(state.ideal).where(state.space.declares_ideal.unsqueeze(1), state.ideal)
-
-    def _next_scale(self, extent: PerObjective, progress: float) -> PerObjective:
-        kept, self.progress = exp(-self.drift * (progress - self.progress)), progress
-        known = extent > torch.finfo(extent.dtype).tiny ** 0.5
-        target = extent.log().where(known, torch.nan)
-        lag = self.log_scale - target
-        lag = (lag - lag.nanmean(1, keepdim=True)).nan_to_num(0) * kept
-        limit = log(self.band) / 2
-        self.log_scale = (target + lag.clamp(-limit, limit)).where(known, self.log_scale)
-        return self.log_scale.nan_to_num(0).exp()
-
-    def _normalise(self, f: Tensor, origin: Tensor, scale: Tensor) -> Tensor:
-        """Costs that are not feasible stay as they are, and so above all the others."""
-        infeasible = costs.infeasible(f.dtype)
-        scaled = ((f - origin) / scale).clamp(max=1e-6 * infeasible)
-        total = scaled.clamp(-LARGEST_TERM, LARGEST_TERM).sum(-1, keepdim=True)
-        return (scaled + self.trade_off * total).where(f < infeasible, f)
+    def _next_scale(self, state: State, origin: PerObjective) -> PerObjective:
+        kept, self.progress = exp(-self.drift * (state.progress - self.progress)), state.progress
+        least = torch.finfo(origin.dtype).tiny ** 0.5
+        self.scale, scale = follow_extent(self.scale, origin, state.worst, kept, log(self.band) / 2, least)
+        return scale

@@ -4,12 +4,13 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Literal
 
+import torch
 from torch import Generator, Tensor
 
 from composer import Brood, Children, Selection, State, Survivors
 from composer.engine.contest import Contest
 from composer.kernels.dominance import fitness_order
-from composer.kernels.sampling import distinct, tournament
+from composer.kernels.sampling import others_than_parent, tournament, uniform
 from composer.kernels.shapes import GroupObjectives, PlaceIndex
 from composer.toolbox import Checked
 
@@ -42,11 +43,8 @@ class Ranking(Checked, Selection):
     def choose_mates(self, state: State, brood: Brood, count: int, random: Generator) -> Brood:
         if self.parents == "tournament":
             return self.with_mates(state, brood, tournament(state.places, random, len(brood), count))
-        # Anyone but the parent.
-        own = brood.source == brood.group
-        skipped = (brood.parent % state.places).where(own, state.places)
-        places = distinct(state.places - own.long(), count, random, len(brood))
-        return self.with_mates(state, brood, places.add_(places >= skipped.unsqueeze(1)))
+        draws = uniform(random, len(brood), count, dtype=torch.float32)
+        return brood.replace(mates=others_than_parent(draws, brood.group, brood.source, brood.parent, state.places))
 
     def survive(self, state: State, brood: Brood, children: Children, size: int, random: Generator) -> Survivors:
         contest = Contest(state, brood, children)

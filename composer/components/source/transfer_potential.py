@@ -5,7 +5,8 @@ from torch import Generator
 
 from composer import Brood, Outcome, Source, State
 from composer.engine import HasOwnTraits
-from composer.kernels.indexing import highest, lookup, padded, positive_median, tabulate, true_indices
+from composer.kernels.indexing import lookup, padded, tabulate, true_indices
+from composer.kernels.potential import follow_potential, leading_rows, priorities, send_away
 from composer.kernels.sampling import chance, uniform
 from composer.kernels.shapes import RowIndex
 from composer.toolbox import Checked, Count, Rate, Wrapper
@@ -39,37 +40,33 @@ class TransferPotential(Checked, Wrapper, HasOwnTraits, Source):
         self.stalled = state.space.group.new_ones(state.space.runs, 1, dtype=torch.bool)
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
-        brood = brood.take(self._breeders(state, brood, random))
+        brood = brood.part(self._breeders(state, brood, random))
         if self.inner:
             return self.inner.choose(state, brood, random)
         if state.space.tasks == 1 or not state.transfer_enabled:
             return brood
         leaves = chance(self.rate, random, len(brood))
-        target = state.space.other_group(brood.group, random).where(leaves, brood.group)
-        host = state.random_member(target, random).where(leaves, brood.parent)
-        donor = brood.parent.where(leaves, -1)
-        return brood.redirect(state, target, host).replace(mates=donor.unsqueeze(1))
+        target = state.space.other_group(brood.group, random)
+        group, parent, mates = send_away(leaves, brood.group, brood.parent, target, state.random_member(target, random))
+        return brood.redirect(state, group, parent).replace(mates=mates)
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
         super().observe(state, brood, outcome, random)
-        improvement = outcome.improvement.view(len(self.stalled), -1)
-        median = positive_median(improvement)
-        self.stalled = median == 0
-        lead = (improvement - median).view(-1)
-        potential = (self.trait(state, "potential") + lead).clamp_(min=0)
-        self.update(state, potential=potential.masked_fill_(lead > 0, 1))
+        potential, self.stalled = follow_potential(
+            self.trait(state, "potential"), outcome.improvement, state.space.runs
+        )
+        self.update(state, potential=potential)
 
     def _breeders(self, state: State, brood: Brood, random: Generator) -> RowIndex:
         """The rows of highest potential, ties at random; all rows where the last step replaced nobody."""
         space, rows = state.space, len(brood)
-        tie_break = uniform(random, rows, dtype=torch.float32)
-        priority = self.trait(state, "potential").index_select(0, brood.parent).double().add_(tie_break, alpha=1e-9)
-        table = None if brood.per_group else tabulate(brood.group, space.groups)
-        by_group = priority.view(space.groups, -1) if table is None else lookup(padded(priority, -1), table)
-
-        breeds = highest(by_group.view(space.runs, -1), max(1, rows // space.runs // self.one_in)) | self.stalled
-        if self.floor:
-            breeds |= highest(by_group, max(1, int(self.floor * rows / space.groups))).view_as(breeds)
-        return (
-            true_indices(breeds) if table is None else table.take(true_indices(breeds.view_as(table) & (table < rows)))
+        priority = priorities(self.trait(state, "potential"), brood.parent, uniform(random, rows, dtype=torch.float32))
+        of_run = max(1, rows // space.runs // self.one_in)
+        of_group = max(1, int(self.floor * rows / space.groups)) if self.floor else 0
+        if brood.per_group:
+            return leading_rows(priority, space.groups, self.stalled, of_run, of_group)
+        table = tabulate(brood.group, space.groups)
+        chosen = table.take(
+            leading_rows(lookup(padded(priority, -1), table), space.groups, self.stalled, of_run, of_group)
         )
+        return lookup(chosen, true_indices(chosen < rows))

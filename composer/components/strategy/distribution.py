@@ -9,11 +9,11 @@ from jaxtyping import Float
 from torch import Tensor
 
 from composer import Brood
-from composer.components.strategy.constants import Constants
 from composer.components.strategy.tables import PerGroup
 from composer.kernels.indexing import lookup, multiply_by_label
 from composer.kernels.shapes import Genes, PerGene, RowIndex
-from composer.kernels.walls import mirror
+from composer.kernels.strategy import adapt, around_mean, confine, gene_deviations
+from composer.kernels.strategy_rates import Constants
 
 WIDEST = 0.5
 """The largest deviation of any gene. A wider distribution would only be mirrored back into the cube."""
@@ -50,18 +50,17 @@ class Distribution(PerGroup):
 
     def deviations(self) -> PerGene:
         """The standard deviation of each gene, and 0 for those that the task lacks."""
-        lengths = self.factor.abs() if self.separable else torch.linalg.vector_norm(self.factor, dim=2)
-        return lengths * self.step * self.real
+        return gene_deviations(self.factor, self.step, self.real)
 
     def points(self, z: Genes, brood: Brood) -> Genes:
         """mean + step A z for each row of the brood."""
         if self.separable:
             shaped = z * lookup(self.factor, brood.group)
         elif brood.per_group:
-            shaped = (z.view(len(self.mean), brood.per_group, -1) @ self.factor.mT).view_as(z)
+            shaped = z.view(self.mean.shape[0], brood.per_group, -1).bmm(self.factor.mT).view_as(z)
         else:
             shaped = multiply_by_label(z, self.factor.mT, brood.group)
-        return lookup(self.mean, brood.group).addcmul_(lookup(self.step, brood.group), shaped)
+        return around_mean(shaped, self.mean, self.step, brood.group)
 
     def whiten(self, points: Genes, group: RowIndex) -> Genes:
         """The z that would have given each point, cut to a length that a sample of its own could have.
@@ -79,36 +78,21 @@ class Distribution(PerGroup):
         longest = dim.sqrt() + 2 * dim / (dim + 2)
         return z * (longest / torch.linalg.vector_norm(z, dim=1, keepdim=True)).clamp(max=1)
 
-    def advance(self, z: Float[Tensor, "groups samples genes"], foreign: Tensor, rates: Constants) -> Tensor:
+    def advance(
+        self, z: Float[Tensor, "groups samples genes"], foreign: Tensor, order: Tensor, rates: Constants
+    ) -> Tensor:
         """Move the mean, the paths and the step after a generation, and return the update U of the covariance.
 
         Args:
-            z: the samples of each group, best first.
+            z: the samples of each group.
             foreign: which of them did not come from this distribution, and so get no negative weight.
+            order: the samples from best to worst.
             rates: the groups' constants.
         """
-        selected = (rates.weights.unsqueeze(1) @ z).squeeze(1)
-        shaped = selected * self.factor if self.separable else (self.factor @ selected.unsqueeze(2)).squeeze(2)
-        self.mean = self.mean + self.step * shaped
-        self.age = self.age + 1
-
-        self.step_path = (1 - rates.step_rate) * self.step_path + rates.step_push * selected
-        length = torch.linalg.vector_norm(self.step_path, dim=1, keepdim=True)
-        # While the step is still growing fast, the shape's path rests, or it would stretch the covariance too.
-        steady = length < rates.long_path * (1 - (1 - rates.step_rate) ** (2 * self.age)).sqrt()
-        self.shape_path = (1 - rates.path_rate) * self.shape_path + steady * rates.path_push * selected
-        self.step = self.step * (rates.step_speed * (length / rates.expected_length - 1)).clamp(max=1).exp()
-
-        negative = rates.negative_weights * ~foreign
-        by_sample = rates.rank_mu_rate * (rates.weights + negative * rates.dim / z.square().sum(2).clamp(min=1e-100))
-        decay = (rates.rank_one_rate + rates.rank_mu_rate * (1 + negative.sum(1, keepdim=True))) * self.real
-        # The rank-one update is one more weighted outer product, of the path.
-        vectors = torch.cat([z, self.shape_path.unsqueeze(1)], 1)
-        weighted = vectors * torch.cat([by_sample, rates.rank_one_rate], 1).unsqueeze(2)
-        if self.separable:
-            return (weighted * vectors).sum(1) - decay
-        update = weighted.mT @ vectors
-        update.diagonal(dim1=1, dim2=2).sub_(decay)
+        moving = self.mean, self.step, self.step_path, self.shape_path, self.age
+        update, self.mean, self.step, self.step_path, self.shape_path, self.age = adapt(
+            z, foreign, order, rates.table, self.real, self.factor, *moving
+        )
         return update
 
     def reshape(self, update: Tensor, least: PerGene | None) -> Tensor:
@@ -117,14 +101,9 @@ class Distribution(PerGroup):
             self.factor = self.factor * (1 + update / 2)
         else:
             self.factor = torch.baddbmm(self.factor, self.factor, update, alpha=0.5)
-        deviations = self.deviations()
         # A mean that has left the cube is mirrored back, unless it is as near as an optimum on the wall keeps it.
-        mirrored = mirror(self.mean)
-        self.mean = mirrored.where((mirrored - self.mean).abs() > FAR_OUTSIDE * deviations, self.mean)
-        widest = deviations.amax(1, keepdim=True)
-        narrowing = (WIDEST / widest).clamp(max=1)
-        self.step = self.step * narrowing
+        self.mean, self.step, widest = confine(self.factor, self.real, self.mean, self.step, WIDEST, FAR_OUTSIDE)
         if least is not None:
-            stretch = (least / (deviations * narrowing)).nan_to_num(1, 1).clamp(min=1)
+            stretch = (least / self.deviations()).nan_to_num(1, 1).clamp(min=1)
             self.factor = self.factor * (stretch if self.separable else stretch.unsqueeze(2))
         return widest

@@ -11,16 +11,19 @@ from torch import Generator, Tensor
 
 from composer import Brood, Operator, Outcome, State
 from composer.components.strategy.attempts import COLLAPSED, CONSTRAINED_PATIENCE, Attempts
-from composer.components.strategy.constants import Constants, constants, default_size
 from composer.components.strategy.distribution import WIDEST, Distribution
 from composer.components.strategy.lagrangian import Lagrangian
 from composer.components.strategy.samples import Generation, Samples
 from composer.components.strategy.tables import rows_of
 from composer.engine import AsksForRows, Sizes
+from composer.engine.budget import Counts
 from composer.kernels.dominance import fitness_order
-from composer.kernels.indexing import count_by, indices, lookup, true_indices
-from composer.kernels.sampling import normal_like, uniform
+from composer.kernels.indexing import copy_of, count_by, indices, lookup
+from composer.kernels.routes import to_device, to_host
+from composer.kernels.sampling import normal, uniform
 from composer.kernels.shapes import Genes, RowIndex
+from composer.kernels.strategy import altered_rows, ended_attempts, on_real_genes
+from composer.kernels.strategy_rates import Constants, constants, default_size
 from composer.kernels.walls import from_genes, to_genes
 from composer.toolbox import Checked, Count
 
@@ -79,17 +82,16 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
     def request(self, state: State, planned: Brood, random: Generator) -> Brood:
         """Fill each group's rows up towards a generation. All groups earn rows equally fast, so none gets ahead."""
         state.shared["distribution"] = self.distribution
-        have = count_by(planned.group, state.space.groups).cpu().numpy()
+        have = to_host(count_by(planned.group, state.space.groups))
         self.credit += self.size.min()
         counts = np.maximum(have, np.minimum(self.size - self.samples.total, self.credit) * (have > 0))
         self.credit = (self.credit - counts).clip(0, self.size)
         return planned if (counts == have).all() else _repeated(planned, have, counts)
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
-        real = lookup(self.distribution.real, brood.group)
-        self.drawn = normal_like(real, random) * real
+        self.drawn = on_real_genes(normal(random, len(brood), state.space.genes), self.distribution.real, brood.group)
         self.made = to_genes(self.distribution.points(self.drawn, brood)).to(state.space.dtype)
-        return self.made.clone()
+        return copy_of(self.made)
 
     def observe_transfers(self, state: State, brood: Brood, outcome: Outcome) -> None:
         z = self.distribution.whiten(from_genes(outcome.x.double()), brood.group)
@@ -97,8 +99,8 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
         if len(brood):
-            z, altered = self.drawn, (outcome.x != self.made).any(1)
-            if len(rows := true_indices(altered)):
+            z, (altered, rows) = self.drawn, altered_rows(outcome.x, self.made)
+            if rows.shape[0]:
                 points = from_genes(lookup(outcome.x, rows).double())
                 z = z.index_copy(0, rows, self.distribution.whiten(points, lookup(brood.group, rows)))
             self.samples.add(brood.group, z, altered, outcome, own=True)
@@ -109,23 +111,21 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
     def _learn(self, state: State, complete: NDArray[np.bool_], random: Generator) -> None:
         """Adapt the distributions of the groups that have a whole generation, and restart those that are done."""
         space, sizes = state.space, np.maximum(self.size, self.samples.own)[complete]
-        dims = np.tile(space.task_dims, space.runs)[complete]
+        dims = space.group_dims[complete]
         generation = self.samples.pop(complete)
         groups, width = generation.groups, generation.z.shape[1]
         part = self.distribution.take(groups)
         rates = constants(tuple(sizes.tolist()), tuple(dims.tolist()), width, self.active, part.separable, space.device)
 
         order, values = self._rank(generation, rates)
-        z = generation.z.gather(1, order.unsqueeze(2).expand_as(generation.z))
-        update = part.advance(z, generation.foreign.gather(1, order), rates)
+        update = part.advance(generation.z, generation.foreign, order, rates)
         least = None if self.least is None else rows_of(self.least, groups)
         widest = part.reshape(self._shared_update(state, groups, part, update, rates), least)
         self.distribution.put(groups, part)
 
-        ends = ~(widest > COLLAPSED) | ~(widest + part.mean.sum(1, keepdim=True)).isfinite()
-        if self.restarts:
-            ends |= self._stalled(generation, values, torch.from_numpy(sizes).to(space.device), rates)
-        if len(ended := true_indices(ends)):
+        stalled = self._stalled(generation, values, sizes, dims) if self.restarts else None
+        ended = ended_attempts(widest, part.mean, stalled, COLLAPSED)
+        if ended.shape[0]:
             self._restart(state, ended if groups is None else lookup(groups, ended), random)
 
     def _rank(self, generation: Generation, rates: Constants) -> tuple[Tensor, Tensor]:
@@ -151,16 +151,15 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
         """The update that is applied to the covariance, to which a subclass may add what other tasks have learned."""
         return update
 
-    def _stalled(self, generation: Generation, values: Tensor, sizes: Tensor, rates: Constants) -> Tensor:
-        attempts, sizes = self.attempts.take(generation.groups), sizes.unsqueeze(1)
-        attempts.note(generation.cost.double().sum(2).amin(1, keepdim=True))
-        self.attempts.put(generation.groups, attempts)
-        ranked = values.double().sum(2).sort().values.gather(1, torch.cat([0 * sizes, 3 * sizes // 4], 1))
-        patience = 100 + 30 * rates.dim / sizes
+    def _stalled(self, generation: Generation, values: Tensor, sizes: Counts, dims: Counts) -> Tensor:
+        patience = to_device((100 + 30 * dims / sizes)[:, None], values)
         if generation.values is not None:
             constrained = generation.values[..., values.shape[2] :].flatten(1).any(1, keepdim=True)
             patience = (patience * CONSTRAINED_PATIENCE).where(constrained, patience)
-        return attempts.stalled(ranked, patience)
+        attempts = self.attempts.take(generation.groups)
+        stalled = attempts.note(generation.cost, values, to_device(sizes, values), patience)
+        self.attempts.put(generation.groups, attempts)
+        return stalled
 
     def _restart(self, state: State, groups: RowIndex, random: Generator) -> None:
         """Begin a new attempt at a uniform point of the cube's inner 80%, with larger generations."""
@@ -183,6 +182,6 @@ def _repeated(planned: Brood, have: NDArray[np.int64], counts: NDArray[np.int64]
     """`counts` rows for each group, made by going round the `have` rows that were planned for it."""
     group = np.repeat(np.arange(len(counts)), counts)
     turn = np.arange(len(group)) - (counts.cumsum() - counts)[group]
-    nth = torch.from_numpy((have.cumsum() - have)[group] + turn % have[group]).to(planned.group.device)
-    brood = planned.take(nth if planned.per_group else lookup(planned.group.argsort(stable=True), nth))
+    nth = to_device((have.cumsum() - have)[group] + turn % have[group], planned.group)
+    brood = planned.part(nth if planned.per_group else lookup(planned.group.argsort(stable=True), nth))
     return brood.replace(per_group=int(counts[0]) if (counts == counts[0]).all() else None)

@@ -9,8 +9,8 @@ import torch
 from jaxtyping import Bool, Float
 from torch import Tensor
 
-from composer.components.strategy.constants import Constants
 from composer.components.strategy.tables import PerGroup
+from composer.kernels.strategy_rates import Constants
 
 MULTIPLIER_RATE = 0.1
 ONE_SIDED = 0.7

@@ -11,10 +11,12 @@ from torch import Generator, Tensor
 from composer import State
 from composer.components.partners import Partners
 from composer.engine import Component
-from composer.kernels.indexing import indices, lookup, true_indices
+from composer.kernels.costs import least_costs
+from composer.kernels.indexing import indices, lookup
 from composer.kernels.neighbours import listed_sums
-from composer.kernels.sampling import categorical, chance
-from composer.kernels.shapes import Genes, RowIndex, RowMask
+from composer.kernels.sampling import categorical, uniform
+from composer.kernels.shapes import Genes, GroupCounts, RowIndex, RowMask
+from composer.kernels.ties import promising_probes
 
 FIRST_SUCCESS, LEARNING_RATE = 0.15, 0.3
 BOOST, RAREST = 2, 0.03
@@ -34,14 +36,14 @@ class Probes(Component):
         self.group = self.arm = partners[:0, 0]
         """The probes that wait for their evaluation."""
 
-    def plan(self, state: State, partners: Partners, willing: RowMask, random: Generator) -> RowIndex:
-        """Decide which of the `willing` groups probe in this step, and return the source of each probe."""
-        costs, count = lookup(least_costs(state), partners), partners.shape[1]
-        costs = torch.cat([costs, costs.sum(1, keepdim=True)], 1)
-        success = self.success * (costs != self.seen)
-        success[:, -1] *= count > 1
-        best = success.amax(1)
-        self.group = true_indices(willing & (best > 0) & chance((BOOST * best).clamp(min=RAREST), random, len(best)))
+    def plan(self, state: State, partners: Partners, rows: GroupCounts, random: Generator) -> RowIndex:
+        """Decide which of the groups that have `rows` probe in this step, and return the source of each probe."""
+        draws, count = uniform(random, state.space.groups, dtype=torch.float32), partners.shape[1]
+        self.group, success, costs = promising_probes(
+            least_costs(state.f), partners, self.success, self.seen, rows, draws, BOOST, RAREST
+        )
+        if not self.group.shape[0]:
+            return self.group
         self.arm = categorical((success + CURIOSITY * (success > 0)).square(), self.group, random)
         self.seen[self.group, self.arm] = costs[self.group, self.arm]
         # The mean is counted as a transfer from each of the partners in turn.
@@ -68,8 +70,3 @@ class Probes(Component):
 
     def forget(self, new_partners: Tensor) -> None:
         self.success[:, :-1].masked_fill_(new_partners, FIRST_SUCCESS)
-
-
-def least_costs(state: State) -> Float[Tensor, " groups"]:
-    """The cost of each group's best member, summed over the objectives."""
-    return state.f.double().sum(2).amin(1)

@@ -10,7 +10,8 @@ from torch import Tensor
 from composer import Outcome
 from composer.engine import Component
 from composer.kernels import costs
-from composer.kernels.indexing import count_by, lookup, padded, tabulate, true_indices
+from composer.kernels.indexing import concatenate, count_by, lookup, padded, tabulate, true_indices
+from composer.kernels.routes import to_host
 from composer.kernels.shapes import Genes, RowIndex, RowMask
 
 LARGEST = 1e100
@@ -53,8 +54,8 @@ class Samples(Component):
             self.inequalities, self.equalities = widths
             self.rows, self.own, self.total = {}, 0 * self.own, 0 * self.total
 
-        self.rows = {name: torch.cat([self.rows[name], new]) for name, new in rows.items()} if self.rows else rows
-        counts = count_by(group, len(self.total)).cpu().numpy()
+        self.rows = {name: concatenate([self.rows[name], new]) for name, new in rows.items()} if self.rows else rows
+        counts = to_host(count_by(group, len(self.total)))
         self.own, self.total = self.own + own * counts, self.total + counts
 
     def pop(self, complete: NDArray[np.bool_]) -> Generation:

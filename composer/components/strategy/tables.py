@@ -5,6 +5,7 @@ from typing import Self
 from torch import Tensor
 
 from composer.engine import Component
+from composer.kernels.indexing import lookup
 from composer.kernels.shapes import RowIndex
 
 
@@ -18,14 +19,14 @@ class PerGroup(Component):
         """A copy with the rows of these groups. None stands for all, and gives this very object."""
         if groups is None:
             return self
-        return type(self)(**{name: values.index_select(0, groups) for name, values in vars(self).items()})
+        return type(self)(**{name: lookup(values, groups) for name, values in vars(self).items()})
 
     def put(self, groups: RowIndex | None, part: Self) -> None:
         """Write back the rows that `take` gave."""
-        for name, values in vars(part).items():
+        for name, values in vars(part).items() if part is not self else ():
             setattr(self, name, values if groups is None else getattr(self, name).index_copy_(0, groups, values))
 
 
 def rows_of(values: Tensor, groups: RowIndex | None) -> Tensor:
     """The rows of these groups, or all rows for None."""
-    return values if groups is None else values.index_select(0, groups)
+    return values if groups is None else lookup(values, groups)

@@ -14,9 +14,9 @@ from composer.components.partners import Partners
 from composer.components.strategy.distribution import Distribution
 from composer.components.strategy.tables import rows_of
 from composer.engine import Component
-from composer.kernels.indexing import lookup
-from composer.kernels.neighbours import listed_products, listed_sums
+from composer.kernels.routes import also_on_arrays, to_host
 from composer.kernels.shapes import RowIndex
+from composer.kernels.ties import borrow_updates, change_of_shape, pull_factors, weigh_evidence
 
 DOUBT = 0.05
 """What is taken off the evidence in each generation, so that it falls for tasks that share nothing."""
@@ -62,32 +62,32 @@ class Ties(Component):
         Returns:
             Those groups' factors after the pull, and their updates with the borrowed ones added.
         """
-        real, factor = rows_of(whole.real, groups), rows_of(whole.factor, groups)
-        identity = (real if whole.separable else real.diag_embed()).flatten(1)
-        dim = real.sum(1, keepdim=True)
-        # An update's mean diagonal changes only the size of the distribution, which is each task's own affair.
-        change = update.flatten(1) - identity * (update.flatten(1) * identity).sum(1, keepdim=True) / dim
-        change = change.nan_to_num(0, 0, 0)
-        updated = torch.ones_like(whole.step, dtype=torch.bool)
-        if groups is not None:
-            change = torch.zeros_like(self.trend).index_copy_(0, groups, change)
-            updated = torch.zeros_like(updated).index_fill_(0, groups, True)
-        self._weigh_evidence(state, whole, partners, updated, change)
-
-        self.tied = self.tied & (self.evidence > ENOUGH)
+        factor, ended = rows_of(whole.factor, groups), state.space.group if groups is None else groups
+        change = change_of_shape(update, ended, whole.real)
+        self.evidence, self.trend = weigh_evidence(
+            self.evidence,
+            self.trend,
+            change,
+            ended,
+            partners,
+            whole.real,
+            whole.separable,
+            DOUBT,
+            CERTAIN,
+            TREND_MEMORY,
+        )
+        related, self.tied = _related_and_tied(self.evidence, self.tied)
         if state.step - self.last_pull >= state.space.genes // GENES_PER_STEP:
             self.last_pull = state.step
-            if (candidates := rows_of(self.evidence > ENOUGH, groups)).any():
+            if to_host(candidates := rows_of(related, groups)).any():
                 factor = self._pulled(whole, partners, groups, candidates, factor)
-        if not self.tied.any():
+        if not to_host(self.tied).any():
             self.borrowed.zero_()
             return factor, update
-        weights = self.tied * (HELPERS / self.tied.sum(1, keepdim=True).double()).clamp(max=1)
-        self.borrowed += listed_sums(change, partners, weights * lookup(updated.squeeze(1), partners))
-        borrowed = rows_of(self.borrowed, groups) * (FASTEST / rate).clamp(max=1)
-        borrowed = borrowed * (LONGEST / torch.linalg.vector_norm(borrowed, dim=1, keepdim=True)).clamp(max=1)
-        self.borrowed *= ~updated
-        return factor, update + borrowed.view_as(update)
+        update, self.borrowed = borrow_updates(
+            update, rate, ended, self.borrowed, change, partners, self.tied, HELPERS, FASTEST, LONGEST
+        )
+        return factor, update
 
     def forget(self, groups: RowIndex) -> None:
         """These groups have restarted, so their recent updates say nothing about the next."""
@@ -98,43 +98,26 @@ class Ties(Component):
     def untie(self, new_partners: Bool[Tensor, "groups partners"]) -> None:
         self.evidence, self.tied = self.evidence * ~new_partners, self.tied & ~new_partners
 
-    def _weigh_evidence(
-        self, state: State, whole: Distribution, partners: Partners, updated: Tensor, change: Tensor
-    ) -> None:
-        """Compare each task's update with the other's trend, by a cosine that is scaled to a chance deviation of 1."""
-        dim = state.space.dim.unsqueeze(1).double()
-        by_chance = (dim if whole.separable else dim * (dim + 1) / 2).sqrt()
-        change, trend = _unit(change), _unit(self.trend)
-        alike = (lookup(state.space.real_genes, partners) == state.space.real_genes.unsqueeze(1)).all(2)
-        own, theirs = alike & updated, alike & lookup(updated.squeeze(1), partners)
-        cosines = listed_products(change, trend, partners, own) + listed_products(trend, change, partners, theirs)
-        news = cosines * by_chance - DOUBT * (own.double() + theirs)
-        self.evidence = (self.evidence + news / 2).clamp(-CERTAIN, CERTAIN)
-        self.trend = torch.addcmul(change, self.trend, TREND_MEMORY ** updated.double())
-
     def _pulled(
         self, whole: Distribution, partners: Partners, groups: RowIndex | None, candidates: Tensor, factor: Tensor
     ) -> Tensor:
         """Tie the `candidates` whose factors are near enough, and move each group's factor towards theirs."""
         lists, real = rows_of(partners, groups), rows_of(whole.real, groups)
-        dim = real.sum(1, keepdim=True)
-        # With R = A_t^-1 A_k, the trace of R is <A_t^-T, A_k> and its squared norm is <C_t^-1, C_k>.
         if whole.separable:
             inverse = real / factor
             precision, covariance = inverse.square(), whole.factor.square()
         else:
             inverse = torch.linalg.inv_ex(factor).inverse.mT * real.unsqueeze(2)
-            precision, covariance = inverse @ inverse.mT, whole.factor @ whole.factor.mT
-        scale = listed_products(inverse.flatten(1), whole.factor.flatten(1), lists, candidates) / dim
-        square = listed_products(precision.flatten(1), covariance.flatten(1), lists, candidates) / dim
-        tied = candidates & (scale > 0) & (square < (1 + FURTHEST) * scale.square())
+            precision, covariance = inverse.bmm(inverse.mT), whole.factor.bmm(whole.factor.mT)
+        tied, factor = pull_factors(
+            factor, whole.factor, inverse, precision, covariance, lists, candidates, real, FURTHEST, PULL
+        )
         self.tied = tied if groups is None else self.tied.index_copy(0, groups, tied)
-
-        count = tied.sum(1, keepdim=True).double()
-        theirs = listed_sums(whole.factor.flatten(1), lists, (1 / scale).where(tied, 0))
-        pull = (PULL / (count + 1) * (theirs - count * factor.flatten(1))).view_as(factor)
-        return factor + pull * (real if whole.separable else real.unsqueeze(2))
+        return factor
 
 
-def _unit(rows: Tensor) -> Tensor:
-    return rows / torch.linalg.vector_norm(rows, dim=1, keepdim=True).clamp(min=1e-150)
+@also_on_arrays
+def _related_and_tied(evidence: PerPair, tied: Tensor) -> tuple[Tensor, Tensor]:
+    """The pairs with enough evidence, and those of the `tied` pairs that still have it."""
+    related = evidence > ENOUGH
+    return related, tied & related

@@ -7,7 +7,7 @@ from torch import Generator
 from composer import Brood, Operator, Outcome, State
 from composer.components.inherited import Inherited, per_child
 from composer.components.mating import mates_by_rank
-from composer.kernels.crossover import binomial
+from composer.kernels.moves import GIVEN, Formula, differential, follow_moments, match_moments
 from composer.kernels.shapes import Genes, PerGene
 from composer.toolbox import Checked, NonNegative, Rate
 
@@ -40,28 +40,24 @@ class ForeignDifference(Checked, Operator):
     mates = 1
 
     def start(self, state: State, random: Generator) -> None:
-        self.mean, self.deviation = state.mean, _sample_deviation(state)
+        self.mean, self.deviation = _moments(state, state.mean, state.mean, memory=0.0)
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
-        weight, crossover, kind = (
-            per_child(it, state, brood, random) for it in (self.weight, self.crossover, self.kind)
-        )
-        mate = brood.mate_genes(state)
-        standardised = (mate - brood.read(self.mean, brood.source)) / brood.read(self.deviation, brood.source)
-        matched = brood.read(self.mean, brood.group) + brood.read(self.deviation, brood.group) * standardised
-        head = mate.where(torch.as_tensor(kind, device=mate.device) > 0.5, matched)
+        weight = per_child(self.weight, state, brood, random)
+        rate = per_child(self.crossover, state, brood, random)
+        kind = per_child(self.kind, state, brood, random)
+        mate = brood.whole().mate_genes(state)
+        head = brood.narrow(match_moments(mate, brood.source, brood.group, self.mean, self.deviation, kind))
 
         # The three mates of rank-DE, of which the foreign point replaces the second.
-        own = mates_by_rank(state, brood.group, brood.parent, 3, 2 if self.ranked else 0, random)
-        base, tail = brood.read(state.members, own[:, 0]), brood.read(state.members, own[:, 2])
-        return binomial(base + weight * (head - tail), brood.parent_genes(state), crossover, random)
+        mates = mates_by_rank(state, brood.group, brood.parent, 3, 2 if self.ranked else 0, random)
+        relatives = brood.replace(mates=mates, donors=None).relatives(state, 3)
+        return differential(relatives, head, Formula(base=0, head=GIVEN, tail=2), weight, rate, random)
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
-        self.mean = state.mean.lerp(self.mean, self.memory)
-        self.deviation = _sample_deviation(state).lerp(self.deviation, self.memory)
+        self.mean, self.deviation = _moments(state, self.mean, self.deviation, self.memory)
 
 
-def _sample_deviation(state: State) -> PerGene:
-    """Each gene's deviation with N - 1 in the denominator, kept just above 0 so that it can divide."""
-    size = state.size.unsqueeze(1)
-    return (state.variance * size / (size - 1).clamp(min=1)).sqrt() + torch.finfo(state.space.dtype).tiny ** 0.5
+def _moments(state: State, mean: PerGene, deviation: PerGene, memory: float) -> tuple[PerGene, PerGene]:
+    """The deviations are kept just above 0, so that they can divide."""
+    return follow_moments(state.x, state.size, mean, deviation, memory, torch.finfo(mean.dtype).tiny ** 0.5)

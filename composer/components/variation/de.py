@@ -6,22 +6,23 @@ from torch import Generator
 
 from composer import Brood, Operator, State
 from composer.components.inherited import Inherited, per_child
-from composer.kernels.crossover import binomial
 from composer.kernels.indexing import blend
+from composer.kernels.moves import GIVEN, PARENT, Formula, differential
 from composer.kernels.sampling import uniform_like
 from composer.kernels.shapes import Genes
 from composer.toolbox import Checked, NonNegative, Rate
 
-# How many mates each rule needs. With parent x, mates a, b, c, an elite e of the own task and weight F:
+# The parent x, the mates a, b and c, and an elite e of the own task.
+X, A, B, C, E = PARENT, 0, 1, 2, GIVEN
 RULES = {
-    "current": 2,  # x + F (a - b)
-    "to_mate": 1,  # x + F (a - x)
-    "mate": 1,  # a
-    "random": 3,  # a + F (b - c)
-    "elite": 2,  # e + F (a - b)
-    "to_elite": 2,  # x + F (e - x + a - b)
-    "halfway": 3,  # (x + a) / 2 + F (b - c)
-    "among_mates": 3,  # a + F (b - c), crossed with a in place of x
+    "current": Formula(X, A, B),  # x + F (a - b)
+    "to_mate": Formula(X, A, X),  # x + F (a - x)
+    "mate": Formula(A, A, A),  # a
+    "random": Formula(A, B, C),  # a + F (b - c)
+    "elite": Formula(E, A, B),  # e + F (a - b)
+    "to_elite": Formula(X, E, X, A, B),  # x + F (e - x + a - b)
+    "halfway": Formula(X, B, C, halfway_to=A),  # (x + a) / 2 + F (b - c)
+    "among_mates": Formula(A, B, C, kept=A),  # a + F (b - c), crossed with a in place of x
 }
 
 
@@ -51,34 +52,14 @@ class DifferentialEvolution(Checked, Operator):
 
     @property
     def mates(self) -> int:
-        return RULES[self.rule]
+        return max(RULES[self.rule]) + 1
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
-        mates = [brood.mate_genes(state, number) for number in range(self.mates)]
-        parent = mates[0] if self.rule == "among_mates" else brood.parent_genes(state)
-        match self.rule:
-            case "current":
-                base, step = parent, mates[0].sub_(mates[1])
-            case "to_mate":
-                base, step = parent, mates[0].sub_(parent)
-            case "mate":
-                base, step = mates[0], mates[0] * 0
-            case "elite":
-                base, step = _elite(state, brood, random), mates[0].sub_(mates[1])
-            case "to_elite":
-                base, step = parent, _elite(state, brood, random).sub_(parent).add_(mates[0]).sub_(mates[1])
-            case "halfway":
-                base, step = parent.lerp(mates[0], 0.5), mates[1].sub_(mates[2])
-            case _:
-                base, step = mates[0], mates[1].sub_(mates[2])
-
-        x = step.mul_(per_child(self.weight, state, brood, random)).add_(base)
-        if self.crossover != 1:
-            x = binomial(x, parent, per_child(self.crossover, state, brood, random), random)
+        formula = RULES[self.rule]
+        elite = brood.read(state.members, state.random_elite(brood.group, random)) if E in formula else None
+        weight = per_child(self.weight, state, brood, random)
+        rate = None if self.crossover == 1 else per_child(self.crossover, state, brood, random)
+        x = differential(brood.relatives(state, self.mates), elite, formula, weight, rate, random)
         if self.outside == "redraw":
             x = blend(x != x.clamp(0, 1), uniform_like(x, random), x)
         return x
-
-
-def _elite(state: State, brood: Brood, random: Generator) -> Genes:
-    return brood.read(state.members, state.random_elite(brood.group, random))

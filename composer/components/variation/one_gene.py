@@ -1,11 +1,10 @@
 from dataclasses import dataclass
-from math import log
 
-import torch
 from torch import Generator
 
 from composer import Brood, Operator, State
-from composer.kernels.sampling import normal_like, uniform
+from composer.kernels.moves import change_one_gene
+from composer.kernels.sampling import normal, uniform
 from composer.kernels.shapes import Genes
 from composer.toolbox import Checked, Rate, Share
 
@@ -27,12 +26,6 @@ class OneGene(Checked, Operator):
     mates = 1
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
-        parent = brood.parent_genes(state)
-        which, whose, scale, kind, anew = uniform(random, 5, len(brood), dtype=parent.dtype)
-        if brood.gene is None:
-            turn = which.mul_(state.space.dim.index_select(0, brood.group)).long()
-            brood = brood.replace(gene=state.space.own_gene(brood.group, turn))
-        value = torch.where(whose < 0.5, brood.parent_genes(state)[:, 0], brood.mate_genes(state)[:, 0])
-        value.addcmul_(scale.mul_(log(2 * self.finest)).exp_(), normal_like(value, random), value=0.5)
-        value = anew.where(kind < self.redraw, value).unsqueeze(1)
-        return value if parent.shape[1] == 1 or brood.gene is None else parent.scatter_(1, brood.gene[:, None], value)
+        gene = state.space.random_gene(brood.group, random)  # in a sweep, the relatives hold only the sweep's gene
+        draws, noise = uniform(random, 4, len(brood), dtype=state.space.dtype), normal(random, len(brood))
+        return change_one_gene(*brood.relatives(state, 1), gene, draws, noise, self.finest, self.redraw)

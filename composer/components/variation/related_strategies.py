@@ -7,15 +7,16 @@ from torch.linalg import vector_norm
 
 from composer import Brood, Outcome, State
 from composer.components.partners import are_guesses, redrawn, short_lists
-from composer.components.strategy.constants import Constants
 from composer.components.strategy.distribution import Distribution
 from composer.components.strategy.evolution_strategy import EvolutionStrategy
-from composer.components.strategy.probes import Probes, least_costs
-from composer.components.strategy.tables import rows_of
+from composer.components.strategy.probes import Probes
 from composer.components.strategy.ties import Ties
 from composer.engine import Sizes
+from composer.kernels.costs import least_costs
 from composer.kernels.indexing import best_row_by, count_by, indices, lookup, true_indices
 from composer.kernels.shapes import Genes, RowIndex
+from composer.kernels.strategy_rates import Constants
+from composer.kernels.ties import tied_pairs
 from composer.kernels.walls import from_genes
 from composer.toolbox import Count
 
@@ -68,22 +69,22 @@ class RelatedStrategies(EvolutionStrategy):
         brood = super().request(state, planned, random)
         if not (self.probes and brood.lane and state.may_transfer):
             return brood
-        source = self.trials.plan(state, self.lists, count_by(brood.group, state.space.groups) > 0, random)
-        if not len(group := self.trials.group):
+        source = self.trials.plan(state, self.lists, count_by(brood.group, state.space.groups), random)
+        if not (group := self.trials.group).shape[0]:
             return brood
-        parent = state.member_of_rank(group, torch.zeros_like(group))
+        parent = state.best_member(group)
         return Brood.join([brood, Brood(group=group, source=source, parent=parent, lane=brood.lane)])
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
-        if not len(self.trials.group):
+        if not self.trials.group.shape[0]:
             return super().breed(state, brood, random)
-        samples = brood.take(indices(len(brood) - len(self.trials.group), brood.group))
+        samples = brood.part(indices(len(brood) - len(self.trials.group), brood.group))
         return torch.cat([super().breed(state, samples, random), self.trials.points(state, self.lists)])
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
-        if count := len(self.trials.group):
+        if count := self.trials.group.shape[0]:
             samples, probes = indices(len(brood), brood.group).split([len(brood) - count, count])
-            super().observe(state, brood.take(samples), outcome.take(samples), random)
+            super().observe(state, brood.part(samples), outcome.take(samples), random)
             self._judge_probes(brood, outcome, samples, probes)
         else:
             super().observe(state, brood, outcome, random)
@@ -102,7 +103,7 @@ class RelatedStrategies(EvolutionStrategy):
             values = outcome.objectives.double().sum(1).nan_to_num(torch.inf, torch.inf)
             paid_off &= lookup(values, probes) < lookup(values, lookup(best, group))
         self.trials.credit(paid_off)
-        records = true_indices(paid_off & (lookup(costs, probes) < lookup(least_costs(outcome.before), group)))
+        records = true_indices(paid_off & (lookup(costs, probes) < lookup(least_costs(outcome.before.f), group)))
         if len(records):
             self._jump(lookup(group, records), lookup(outcome.x, lookup(probes, records)))
 
@@ -121,12 +122,11 @@ class RelatedStrategies(EvolutionStrategy):
     ) -> Tensor:
         if not (self.ties and state.may_transfer):
             return update
-        rate = rates.rank_one_rate + rates.rank_mu_rate
+        rate = rates.shape_rate
         part.factor, update = self.shapes.share(state, self.distribution, self.lists, groups, update, rate)
-        receivers, slots = rows_of(self.shapes.tied, groups).nonzero().unbind(1)
-        if len(receivers):
-            receivers = receivers if groups is None else lookup(groups, receivers)
-            state.transfers_without_child.append((receivers, self.lists[receivers, slots]))
+        receivers, sources = tied_pairs(self.shapes.tied, state.space.group if groups is None else groups, self.lists)
+        if receivers.shape[0]:
+            state.transfers_without_child.append((receivers, sources))
         return update
 
     def _restart(self, state: State, groups: RowIndex, random: Generator) -> None:

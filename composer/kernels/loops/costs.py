@@ -4,8 +4,14 @@ from numpy import ndarray
 from composer.kernels.loops import loop
 
 
-@loop
 def fold(
+    f: ndarray, violation: ndarray | None, paid: ndarray, rows: int, levels: tuple[float, ...]
+) -> tuple[ndarray, ndarray]:
+    return _fold(f, np.zeros(len(f), f.dtype) if violation is None else violation, paid, rows, levels)
+
+
+@loop
+def _fold(
     f: ndarray, violation: ndarray, paid: ndarray, rows: int, levels: tuple[float, ...]
 ) -> tuple[ndarray, ndarray]:
     largest, unit, offset, failed, empty = levels
@@ -23,3 +29,19 @@ def fold(
         elif violation[at] > 0:
             cost[row] = (np.log(violation[at]) + offset) * unit
     return cost, told
+
+
+def lacking_feasible(f: ndarray, infeasible: float, also: ndarray) -> ndarray:
+    return (also | (np.minimum.reduce(f[..., 0], 1) >= infeasible)).nonzero()[0]
+
+
+@loop
+def least_costs(f: ndarray) -> ndarray:
+    least = np.full(len(f), np.inf)
+    for own in range(len(f)):
+        for place in range(f.shape[1]):
+            total = 0.0
+            for objective in range(f.shape[2]):
+                total += f[own, place, objective]
+            least[own] = min(least[own], total)
+    return least

@@ -80,7 +80,13 @@ def replace_holders(
 
 @loop
 def aligned_pools(
-    ideal: ndarray, scale: ndarray, weights: ndarray, child_f: ndarray, group: ndarray, neighbours: ndarray
+    ideal: ndarray,
+    scale: ndarray,
+    weights: ndarray,
+    child_f: ndarray,
+    group: ndarray,
+    neighbours: ndarray,
+    pool: ndarray,
 ) -> ndarray:
     tasks, objectives, places = weights.shape
     length = np.zeros((tasks, places), weights.dtype)
@@ -89,7 +95,7 @@ def aligned_pools(
             if weights[task, objective, 0] > 0:
                 for place in range(places):
                     length[task, place] += 1 / weights[task, objective, place]
-    pool = np.zeros((len(group), places), np.bool_)
+    pool = pool.copy()
     cost = np.empty(places, weights.dtype)
     for row, own in enumerate(group):
         task = own % tasks

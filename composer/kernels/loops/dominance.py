@@ -140,3 +140,12 @@ def _repeats(f: ndarray, order: ndarray) -> ndarray:
                     break
                 earlier -= 1
     return repeated
+
+
+def fitness_order(f: ndarray) -> ndarray:
+    if f.shape[2] == 1:
+        return stable_order(f[..., 0])
+    columns = np.ascontiguousarray(f.transpose(0, 2, 1))
+    order = stable_order(columns)
+    rank = _rank_pairs(f, order[:, 0].copy()) if f.shape[2] == 2 else pareto_rank(f)
+    return order_by_front(rank, -_crowding(columns, order, rank))

@@ -42,7 +42,7 @@ def _take_from_both(first: ndarray, second: ndarray, index: ndarray) -> ndarray:
         raise ValueError("members and children have values of different shapes")
     for row, at in enumerate(index):
         if not 0 <= at < len(first) + len(second):
-            raise IndexError("a survivor is neither a member nor a child")
+            raise IndexError("an index names neither a member nor a child")
         if at < len(first):
             for column in range(first.shape[1]):
                 taken[row, column] = first[at, column]
@@ -53,9 +53,85 @@ def _take_from_both(first: ndarray, second: ndarray, index: ndarray) -> ndarray:
 
 
 def take_from_both(first: ndarray, second: ndarray, index: ndarray) -> ndarray:
+    if first.ndim == 1:
+        return np.concatenate((first, second)).take(index)
+    if first.ndim == 2 and index.ndim == 1:
+        return _take_from_both(first, second, index)
     width = first[0].size
     taken = _take_from_both(first.reshape(-1, width), second.reshape(len(second), width), index.ravel())
     return taken.reshape(*index.shape, *first.shape[1:])
+
+
+def copy_of(values: ndarray) -> ndarray:
+    return values.copy()
+
+
+def filled_like(values: ndarray, fill: float) -> ndarray:
+    filled = np.empty(values.shape, values.dtype)
+    filled.fill(fill)
+    return filled
+
+
+def concatenate(parts: list[ndarray]) -> ndarray:
+    return np.concatenate(parts)
+
+
+def rows_by_label(label: ndarray, labels: int) -> tuple[ndarray, ...]:
+    order, counts = sort_labels(label, labels)
+    shares, start = [], 0
+    for count in counts.tolist():
+        shares.append(order[start : start + count])
+        start += count
+    return tuple(shares)
+
+
+def merge_rows(parts: list[ndarray], rows: list[ndarray]) -> ndarray:
+    merged = np.empty((sum(map(len, parts)), parts[0].shape[1]), parts[0].dtype)
+    for part, own in zip(parts, rows, strict=True):
+        _put_rows(merged, own, part)
+    return merged
+
+
+@loop
+def _put_rows(table: ndarray, rows: ndarray, part: ndarray) -> None:
+    if part.shape != (len(rows), table.shape[1]):
+        raise ValueError("a part has another shape than its rows")
+    for at, row in enumerate(rows):
+        for column in range(table.shape[1]):
+            table[row, column] = part[at, column]
+
+
+@loop
+def clip_to_cube(x: ndarray) -> ndarray:
+    genes = x.ravel()
+    for at in range(len(genes)):
+        genes[at] = 0 if genes[at] < 0 else 1 if genes[at] > 1 else genes[at]
+    return x
+
+
+@loop
+def rows_side_by_side(label: ndarray, labels: int, width: int) -> ndarray:
+    table = np.full((labels, width), len(label))
+    for row, turn in enumerate(turn_within(label, labels)):
+        if turn >= width:
+            raise IndexError("a label has more rows than the table has columns")
+        table[label[row], turn] = row
+    return table
+
+
+def take_rows(table: ndarray, rows: ndarray) -> ndarray:
+    return _take_from_both(table, table[:0], rows)
+
+
+def lookup_column(table: ndarray, index: ndarray, column: int) -> ndarray:
+    return _take_from_both(table, table[:0], index[:, column].copy())
+
+
+def given_or_inherited(given: ndarray, of_members: ndarray, parent: ndarray) -> ndarray:
+    values = of_members.take(parent, 0)
+    is_given = given == given if given.dtype.kind == "f" else given != np.iinfo(given.dtype).min
+    np.copyto(values, given, "unsafe", is_given)
+    return values
 
 
 @loop
@@ -91,26 +167,6 @@ def stable_order(values: ndarray) -> ndarray:
 
 def true_indices(mask: ndarray) -> ndarray:
     return mask.ravel().nonzero()[0]
-
-
-@loop
-def _middle_of_positive(lined_up: ndarray) -> ndarray:
-    median = np.empty((len(lined_up), 1), lined_up.dtype)
-    last = lined_up.shape[1] - 1
-    for row in range(len(lined_up)):
-        first = last
-        while first > 0 and lined_up[row, first - 1] > 0:
-            first -= 1
-        median[row, 0] = (lined_up[row, (first + last) // 2] + lined_up[row, (first + last + 1) // 2]) / 2
-    return median
-
-
-def positive_median(values: ndarray) -> ndarray:
-    return _middle_of_positive(np.sort(values))
-
-
-def highest(values: ndarray, count: int) -> ndarray:
-    return values >= np.partition(values, -count)[:, -count, None]
 
 
 def nth_least(values: ndarray, nth: int) -> ndarray:

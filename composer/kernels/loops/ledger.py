@@ -2,6 +2,11 @@ import numpy as np
 from numpy import ndarray
 
 from composer.kernels.loops import loop
+from composer.kernels.loops.indexing import sort_labels
+
+
+def rows_by_task(group: ndarray, tasks: int) -> ndarray:
+    return sort_labels(group % tasks, tasks)[0]
 
 
 @loop
@@ -49,3 +54,18 @@ def fade_and_add(
         if accepted[row]:
             rewards[own, arm[row]] += np.float64(gain[row]) ** power
     return rewards, trials
+
+
+@loop
+def match_probabilities(rewards: ndarray, trials: ndarray, least: float, sharpness: float, reserve: float) -> ndarray:
+    groups, arms = rewards.shape
+    pay = np.empty_like(rewards)
+    for own in range(groups):
+        total = 0.0
+        for arm in range(arms):
+            mean = rewards[own, arm] / (trials[own, arm] + 1) + least
+            pay[own, arm] = mean if sharpness == 1 else mean**sharpness
+            total += pay[own, arm]
+        for arm in range(arms):
+            pay[own, arm] = pay[own, arm] * ((1 - reserve) / total) + reserve / arms
+    return pay

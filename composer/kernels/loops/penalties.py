@@ -2,6 +2,7 @@ import numpy as np
 from numpy import ndarray
 
 from composer.kernels.loops import loop
+from composer.kernels.loops.ledger import lower_ideal
 
 
 @loop
@@ -20,3 +21,36 @@ def worst_before_gap(f: ndarray, ideal: ndarray, fence: ndarray, infeasible: flo
                         reached = cost
             worst[own, objective] = known
     return worst
+
+
+@loop
+def ceiling_of(worst: ndarray, ideal: ndarray, fence: ndarray, gap: float) -> ndarray:
+    ceiling = np.full_like(worst, np.inf)
+    for own in range(len(worst)):
+        for objective in range(worst.shape[1]):
+            if worst[own, objective] > -np.inf:
+                zero = ideal[own, objective]
+                ceiling[own, objective] = max(fence[own, objective], zero + gap * (worst[own, objective] - zero))
+    return ceiling
+
+
+def above_ceiling(f: ndarray, ceiling: ndarray, group: ndarray, infeasible: float) -> ndarray:
+    if f.ndim == 2 and group.shape == f.shape[:1]:
+        return _rows_above_ceiling(f, ceiling, group, infeasible)
+    return (f > ceiling[group]).any(-1) & (f[..., 0] < infeasible)
+
+
+@loop
+def _rows_above_ceiling(f: ndarray, ceiling: ndarray, group: ndarray, infeasible: float) -> ndarray:
+    above = np.zeros(len(f), np.bool_)
+    for row, own in enumerate(group):
+        for objective in range(f.shape[1]):
+            above[row] |= f[row, objective] > ceiling[own, objective] and f[row, 0] < infeasible
+    return above
+
+
+def lower_ideal_but_for_penalties(
+    ideal: ndarray, f: ndarray, group: ndarray, ceiling: ndarray, infeasible: float
+) -> ndarray:
+    counts = ~_rows_above_ceiling(f, ceiling, group, infeasible)
+    return lower_ideal(ideal, f.compress(counts, 0), group[counts])

@@ -63,3 +63,38 @@ def decode_by_rank(draws: ndarray, size: ndarray, skipped: ndarray, ranked: int)
                 taken[at], holder = min(taken[at], holder), max(taken[at], holder)
             taken[count], count = holder, count + 1
     return picked
+
+
+@loop
+def others_than_parent(draws: ndarray, group: ndarray, source: ndarray, parent: ndarray, places: int) -> ndarray:
+    picked = np.empty(draws.shape, np.int64)
+    for row in range(len(draws)):
+        own = source[row] == group[row]
+        skipped = parent[row] % places if own else places
+        without_replacement(draws[row], places - own, picked[row])
+        for turn in range(draws.shape[1]):
+            picked[row, turn] += (picked[row, turn] >= skipped) + source[row] * places
+    return picked
+
+
+@loop
+def members_by_rank(
+    draws: ndarray, ranking: ndarray, size: ndarray, group: ndarray, parent: ndarray, ranked: int
+) -> ndarray:
+    groups, places = ranking.shape
+    rank_of = np.empty(groups * places, np.int64)
+    for own in range(groups):
+        for rank in range(places):
+            rank_of[own * places + ranking[own, rank]] = rank
+    sizes, skipped = np.empty_like(group), np.empty_like(group)
+    for row, own in enumerate(group):
+        sizes[row], skipped[row] = size[own], rank_of[parent[row]] if parent[row] // places == own else -1
+    picked = decode_by_rank(draws, sizes, skipped, ranked)
+    for row, own in enumerate(group):
+        for turn in range(draws.shape[1]):
+            picked[row, turn] = own * places + ranking[own, picked[row, turn]]
+    return picked
+
+
+def below_own_limit(draws: ndarray, limit: ndarray, group: ndarray) -> ndarray:
+    return (draws * limit.take(group)).astype(np.int64)

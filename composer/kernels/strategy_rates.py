@@ -32,10 +32,21 @@ class Constants(NamedTuple):
     """c_1"""
     rank_mu_rate: Tensor
     """c_mu"""
+    shape_rate: Tensor
+    """c_1 + c_mu"""
     expected_length: Tensor
     """chi, the mean length of a standard normal vector."""
     long_path: Tensor
     """The length from which the step's path stalls that of the shape."""
+    table: Tensor
+    """All of the above side by side, which is how a kernel takes them."""
+
+    @classmethod
+    def of(cls, table: Tensor) -> "Constants":
+        """The named columns of a table."""
+        columns = len(cls._fields) - 3
+        width = (table.shape[1] - columns) // 2
+        return cls._make([*table.split([width, width] + [1] * columns, 1), table])
 
 
 def default_size(dim: int) -> int:
@@ -51,7 +62,7 @@ def constants(
     rows = {pair: _row(*pair, width, active, separable) for pair in set(zip(sizes, dims, strict=True))}
     with torch.inference_mode(False):
         table = torch.from_numpy(np.stack([rows[pair] for pair in zip(sizes, dims, strict=True)])).to(device)
-        return Constants(*table.split([width, width] + [1] * (len(Constants._fields) - 2), 1))
+        return Constants._make(column.contiguous() for column in Constants.of(table))
 
 
 @lru_cache(maxsize=1024)
@@ -72,5 +83,5 @@ def _row(size: int, n: int, width: int, active: bool, separable: bool) -> np.nda
 
     step = step_rate, sqrt(step_rate * (2 - step_rate) * mass), step_rate / damping
     path = path_rate, sqrt(path_rate * (2 - path_rate) * mass)
-    scalars = [n, mass, *step, *path, rank_one, rank_mu, chi, (1.4 + 2 / (n + 1)) * chi]
+    scalars = [n, mass, *step, *path, rank_one, rank_mu, rank_one + rank_mu, chi, (1.4 + 2 / (n + 1)) * chi]
     return np.concatenate([good / good.sum(), active * alpha * bad / -bad.sum(), scalars])

@@ -1,0 +1,161 @@
+import numpy as np
+from numpy import ndarray
+
+from composer.kernels.loops import loop
+
+LEVELS = 1 << 16
+PARENT, GIVEN, NOTHING = -1, -2, -3
+_NO_COINS = np.empty((0, 0), np.uint16)
+
+
+def apply_formula(
+    table: ndarray,
+    parent: ndarray,
+    mates: ndarray,
+    given: ndarray | None,
+    formula: tuple[int, ...],
+    weight: ndarray,
+    coins: ndarray | None,
+    rate: ndarray | None,
+) -> ndarray:
+    if max(formula) >= mates.shape[1]:
+        raise IndexError("the rule needs more mates than the children have")
+    crossover = (_NO_COINS, weight) if coins is None else (coins, rate)
+    return _apply_formula(table, parent, mates, table if given is None else given, weight, *crossover, (*formula,))
+
+
+@loop
+def _apply_formula(
+    table: ndarray,
+    parent: ndarray,
+    mates: ndarray,
+    given: ndarray,
+    weight: ndarray,
+    coins: ndarray,
+    rate: ndarray,
+    formula: tuple[int, ...],
+) -> ndarray:
+    rows, genes = len(parent), table.shape[1]
+    bases, heads, tails, second_heads, second_tails, middles, keepers = (
+        given if formula[0] == GIVEN else table,
+        given if formula[1] == GIVEN else table,
+        given if formula[2] == GIVEN else table,
+        given if formula[3] == GIVEN else table,
+        given if formula[4] == GIVEN else table,
+        given if formula[5] == GIVEN else table,
+        given if formula[6] == GIVEN else table,
+    )
+    child, at = np.empty((rows, genes), table.dtype), np.empty(7, np.int64)
+    for row in range(rows):
+        for term, name in enumerate(formula):
+            at[term] = mates[row, name] if name >= 0 else parent[row] if name == PARENT else row
+        base, head, tail, second_head, second_tail, middle, kept = at
+        factor = weight[row if len(weight) > 1 else 0]
+        for gene in range(genes):
+            child[row, gene] = heads[head, gene] - tails[tail, gene]
+        if formula[3] != NOTHING:
+            for gene in range(genes):
+                child[row, gene] = child[row, gene] + second_heads[second_head, gene] - second_tails[second_tail, gene]
+        if formula[5] == NOTHING:
+            for gene in range(genes):
+                child[row, gene] = child[row, gene] * factor + bases[base, gene]
+        else:
+            for gene in range(genes):
+                halfway = middles[middle, gene] - (middles[middle, gene] - bases[base, gene]) / 2
+                child[row, gene] = child[row, gene] * factor + halfway
+        if len(coins):
+            threshold = int(np.ceil(rate[row if len(rate) > 1 else 0] * LEVELS))
+            forced = np.int64(coins[row, genes]) * genes // LEVELS
+            value = child[row, forced]
+            for gene in range(genes):
+                new, old = child[row, gene], keepers[kept, gene]
+                child[row, gene] = new if coins[row, gene] < threshold else old
+            child[row, forced] = value
+    return child
+
+
+@loop
+def change_one_gene(
+    table: ndarray,
+    parent: ndarray,
+    mates: ndarray,
+    gene: ndarray,
+    draws: ndarray,
+    noise: ndarray,
+    finest: float,
+    redraw: float,
+) -> ndarray:
+    child = np.empty((len(parent), table.shape[1]), table.dtype)
+    for row, member in enumerate(parent):
+        for column in range(table.shape[1]):
+            child[row, column] = table[member, column]
+        column = min(gene[row], table.shape[1] - 1)
+        value = table[member if draws[0, row] < 0.5 else mates[row, 0], column]
+        value += 0.5 * np.exp(draws[1, row] * np.log(2 * finest)) * noise[row]
+        child[row, column] = draws[3, row] if draws[2, row] < redraw else value
+    return child
+
+
+@loop
+def nudge_genes(x: ndarray, rows: ndarray, gene: ndarray, scale: ndarray, noise: ndarray, finest: float) -> ndarray:
+    for at, row in enumerate(rows):
+        moved = x[row, gene[at]] + 0.5 * np.exp(scale[at] * np.log(2 * finest)) * noise[at]
+        x[row, gene[at]] = 1 - abs(moved % 2 - 1)
+    return x
+
+
+@loop
+def vary_trait(
+    parents: ndarray,
+    noise: ndarray,
+    anew: ndarray,
+    coins: ndarray,
+    low: float,
+    high: float,
+    step: float,
+    redraw: float,
+    wraps: bool,
+) -> ndarray:
+    values = np.empty_like(parents)
+    for row in range(len(parents)):
+        stepped = parents[row] + step * noise[row]
+        if not low <= stepped < high:
+            stepped = low + (stepped - low) % (high - low) if wraps else min(max(stepped, low), high)
+        values[row] = low + (high - low) * anew[row] if coins[row] < np.float32(redraw) else stepped
+    return values
+
+
+@loop
+def match_moments(
+    x: ndarray, source: ndarray, group: ndarray, mean: ndarray, deviation: ndarray, kind: ndarray
+) -> ndarray:
+    matched = x.copy()
+    for row, own in enumerate(group):
+        if not kind[row % len(kind)] > 0.5:
+            for gene in range(x.shape[1]):
+                standardised = (x[row, gene] - mean[source[row], gene]) / deviation[source[row], gene]
+                matched[row, gene] = mean[own, gene] + deviation[own, gene] * standardised
+    return matched
+
+
+@loop
+def follow_moments(
+    x: ndarray, size: ndarray, mean: ndarray, deviation: ndarray, memory: float, least: float
+) -> tuple[ndarray, ndarray]:
+    groups, _, genes = x.shape
+    means, deviations = np.zeros_like(mean), np.zeros_like(mean)
+    for own in range(groups):
+        now, spread = means[own], deviations[own]
+        for place in range(size[own]):
+            for gene in range(genes):
+                now[gene] += x[own, place, gene]
+        for gene in range(genes):
+            now[gene] /= size[own]
+        for place in range(size[own]):
+            for gene in range(genes):
+                spread[gene] += (x[own, place, gene] - now[gene]) ** 2
+        for gene in range(genes):
+            spread[gene] = np.sqrt(spread[gene] / max(size[own] - 1, 1)) + least
+            spread[gene] += memory * (deviation[own, gene] - spread[gene])
+            now[gene] += memory * (mean[own, gene] - now[gene])
+    return means, deviations
