@@ -76,7 +76,8 @@ def tiny_jobs(words):
     line = shlex.join(words)
     words = [*words, *(extra for text, extras in SMALLER.items() if text in line for extra in extras)]
     if "submitit_slurm" in line:  # There is no cluster, so only its config is composed. See tests/jobs/test_slurm.py.
-        yield [re.sub(r"^(algo=\w+),.*", r"\1", word) for word in words if word != "-m"] + ["--cfg", "hydra"]
+        one_job = [re.sub(r"^(algo=\w+),.*", r"\1", word) for word in words[3:] if word != "-m"]
+        yield [*words[:3], *one_job, "--cfg", "hydra"]
         return
     words = [re.sub(r"(n_trials|n_jobs)=\d+", r"\1=1", word) for word in words]
     keys = dict(word.split("=", 1) for word in words if "=" in word)

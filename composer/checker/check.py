@@ -55,10 +55,10 @@ def check_component(
     if faults:
         failed = {name for _, where in faults.values() for name in where}
         lines = [f"{type(tested).__name__} failed {len(failed)} of {len(searches)} checks."]
-        for error, where in faults.values():
+        for first, where in faults.values():
             names = [name if within == slots else f"{name} (as the {within[0]})" for name, within in where.items()]
             heading = "every check" if len(names) == len(searches) else ", ".join(names)
-            lines += [f"- With {heading}:", textwrap.indent(_in_words(error), "    ")]
+            lines += [f"- With {heading}:", textwrap.indent(_in_words(first), "    ")]
         raise AssertionError("\n".join(lines)) from next(iter(faults.values()))[0]
 
 
