@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from composer.config.label import spell
 from composer.report.entry import Entry
@@ -25,8 +26,15 @@ def find_sweeps(entries: Sequence[Entry]) -> list[Sweep]:
     """Return a sweep for each preset whose jobs differ in several factors.
 
     Presets that were run with the same options share a sweep, in which `algo` is a factor too. A preset with one job,
-    such as a baseline, is in none.
+    such as a baseline, is in none. Each CSV file is taken by itself, since it may be another tool's.
     """
+    by_file: dict[Path | None, list[Entry]] = {}
+    for entry in entries:
+        by_file.setdefault(None if entry.manifest else entry.origin, []).append(entry)
+    return [sweep for own in by_file.values() for sweep in _sweeps(own)]
+
+
+def _sweeps(entries: list[Entry]) -> list[Sweep]:
     by_preset: dict[str, dict[Entry, dict[str, str]]] = {}
     for entry in entries:
         by_preset.setdefault(_parts(entry)[0], {})[entry] = _options(entry)

@@ -26,8 +26,8 @@ EFFECTS, INTERACTION, DIFFERENCE = "Effects", "Strongest interaction", "Critical
 CAPTIONS = {
     EFFECTS: "Each option's effect, with intervals that hold jointly at 95%. A point is filled where its interval "
     "leaves out 0, which is the average of its slot.",
-    INTERACTION: "The mean of each pair of options, less the sweep's mean, with intervals as wide as the effects' "
-    "correction makes them. The lines are parallel if the two slots do not interact.",
+    INTERACTION: "The mean of each pair of options, less the sweep's mean, with intervals at the same level as "
+    "the effects'. The lines are parallel if the two slots do not interact.",
     DIFFERENCE: "Average ranks over tasks; 1 is best. A bar joins algorithms whose ranks are closer than the critical "
     "difference (CD) of Nemenyi's test at 5%. If Friedman's test finds no difference, one bar joins them all.",
     RANKS: "The algorithms are ranked by their mean on each task, and the ranks are averaged.",

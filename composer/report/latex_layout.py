@@ -25,6 +25,8 @@ TALLEST = 640  # of a float, with its caption and notes; the page has 696
 # deviation goes below its mean.
 _ATTEMPTS = ((170, COLUMN), (110, COLUMN), (400, PAGE), (110, PAGE), (52, PAGE))
 _HEADER_LINES = 3
+# All digits are equally wide, so that the cells of a long table have only a few shapes.
+_ZEROS = str.maketrans("123456789", "0" * 9)
 
 Lines = list[str]
 
@@ -50,9 +52,13 @@ def _widths(bold: bool) -> dict[str, float]:
     return widths | {'"': 0.6 * SIZE}
 
 
-@lru_cache(maxsize=4096)
 def width(text: str, bold: bool = False) -> float:
     """The printed width of a line. Beyond ASCII a character counts as an em, or as five for a code point."""
+    return _width(text.translate(_ZEROS), bold)
+
+
+@lru_cache(maxsize=4096)
+def _width(text: str, bold: bool) -> float:
     known = _widths(bold)
     return sum(known.get(character) or SIZE * (5 if "U+" in latex_text(character) else 1) for character in text)
 
@@ -60,13 +66,14 @@ def width(text: str, bold: bool = False) -> float:
 def blocks(table: Table) -> list[Block]:
     """Return one block if the table fits a column or the page, and otherwise several that repeat the rows' names."""
     everything = list(range(len(table.header)))
+    shapes = [_shapes(table, column) for column in everything]
     for limit, room in _ATTEMPTS:
-        sizes = _column_widths(table, limit)
+        sizes = _column_widths(table, shapes, limit)
         if _total(sizes, everything) <= room:
             return list(_down_the_page(table, everything, sizes, limit, room))
 
     limit, spans = 110, (len(everything) - table.stub) // table.span
-    sizes = _column_widths(table, limit)
+    sizes = _column_widths(table, shapes, limit)
     for across in range(min(spans, 24), 0, -1):
         # As few floats as will do, with about as many columns in each.
         step = -(-spans // -(-spans // across)) * table.span
@@ -86,12 +93,17 @@ def _cell_width(cell: Cell, limit: float) -> float:
     return max([*widths, widths[-1] + MARK * bool(cell.mark)])
 
 
-def _column_widths(table: Table, limit: float) -> list[float]:
+def _shapes(table: Table, column: int) -> list[Cell]:
+    """One cell of each shape in a column. A footer's name is not among them."""
+    cells = (row[column] for row in (table.rows if column < table.stub else table.rows + table.footer))
+    return list({(cell.text.translate(_ZEROS), cell.bold, cell.mark): cell for cell in cells}.values())
+
+
+def _column_widths(table: Table, shapes: list[list[Cell]], limit: float) -> list[float]:
     """A column is as wide as its cells, or as its heading needs to be for a few lines of whole words."""
     sizes = []
-    for column, heading in enumerate(table.header):
-        rows = table.rows if column < table.stub else table.rows + table.footer
-        size = max((_cell_width(cell, limit) for cell in {row[column] for row in rows}), default=0)
+    for heading, cells in zip(table.header, shapes, strict=True):
+        size = max((_cell_width(cell, limit) for cell in cells), default=0)
         size = max([size, *(min(width(word), limit) for word in heading.split())])
         while len(wrap(heading, size, width)) > _HEADER_LINES and size < limit:
             size += 4

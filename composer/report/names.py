@@ -33,7 +33,7 @@ def give_names(entries: Sequence[Entry], requests: Sequence[str], *, strict: boo
     # Another tool's "NSGA-II" may stand beside our nsga2, and no two columns may read the same.
     uses = Counter(names.values())
     for label, name in names.items():
-        if uses[name] > 1 and label != name and label not in asked:
+        if uses[name] > 1 and label != name and name not in asked.values():
             names[label] = f"{name} ({label})"
     for name, number in Counter(names.values()).items():
         if number > 1:

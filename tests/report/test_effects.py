@@ -117,6 +117,11 @@ def test_a_comparison_or_a_sweep_of_one_slot_has_no_effects(report, scores):
     assert "too incomplete" not in done.text and not (done.out / "toy/igd_effects.csv").exists()
 
 
+def test_another_tools_run_of_one_of_our_presets_makes_no_sweep_with_ours(report, scores, tmp_path):
+    done = report(make_folder(tmp_path / "ours", "nsga2"), scores({"nsga2": [[1, 2], [1, 2]]}))
+    assert done.code == 0 and "too incomplete" not in done.text
+
+
 def test_an_interval_is_the_t_interval_of_the_estimates_that_single_runs_give():
     design, scores = Design(GRID), np.random.default_rng(1).normal(size=(24, 7))
     assert design.tests == (3 + 1 + 1 + 1) + (3 * 3 + 3)

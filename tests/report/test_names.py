@@ -54,6 +54,7 @@ def test_any_label_can_be_renamed_and_a_presets_hybrids_follow_it(report, path):
         ("moead=X", "write LABEL=NAME, with one of the labels mmtea_dts; "),
         ("mmtea_dts", "write LABEL=NAME"),
         ("mmtea_dts= ", "is empty"),
+        ("k=MMTEA-DTS", "mmtea_dts and k would both be called MMTEA-DTS"),
         ("mmtea_dts=k", "mmtea_dts and k would both be called k"),
     ],
 )

@@ -9,6 +9,7 @@ import json
 import re
 import zlib
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -82,7 +83,11 @@ class _Store:
             client = client_class()(self.uri)
             state = view(_headline_keys(client, jobs, tags or {}), search)
             packed = base64.b64encode(zlib.compress(json.dumps(state).encode())).decode()
-            client.set_experiment_tag(experiment, VIEW_TAG + key, f"deflate;{packed}")
+            store = partial(client.set_experiment_tag, experiment, VIEW_TAG + key, f"deflate;{packed}")
+            try:
+                store()
+            except Exception:  # a job beside this one may have made the tag in the same moment
+                store()
         except Exception as error:
             warn(f"the MLflow link shows all runs and all metrics ({without_password(one_line(error))[:300]})")
             return page
@@ -113,7 +118,7 @@ def view(least: Mapping[str, float], search: str) -> dict[str, Any]:
     """
     keys = sorted(least, key=lambda key: re.sub(r"\d+", lambda digits: digits[0].zfill(12), key))[:MOST_CHARTS]
     metrics = ", ".join(dict.fromkeys(key.partition("/")[0] for key in keys))
-    section = {"uuid": "headline", "name": f"{metrics} against evaluations per task", "display": True}
+    section = {"uuid": "headline", "name": metrics, "display": True, "columns": 2, "cardHeight": 330}
     charts = [
         {
             "uuid": f"headline-{number}",
@@ -125,6 +130,7 @@ def view(least: Mapping[str, float], search: str) -> dict[str, Any]:
             "xAxisKey": "step",
             "xAxisScaleType": "linear",
             "lineSmoothness": 0,
+            "displayPoints": False,
         }
         for number, key in enumerate(keys)
     ]
