@@ -9,7 +9,7 @@ from manual import DOCS
 from manual.catalogue import Entry, entries, entry, main_options, package, summary
 
 NOTICE = "<!-- Generated from conf/ and the docstrings by `python -m manual.reference`. Edit those, not this page. -->"
-ON_THE_SITE = "The site, which `scripts/docs` builds, shows the docstring of each name below, and so does `help`."
+ON_THE_SITE = "This page is made from the docstrings. In the repository it only names them, so use `help` or the site."
 FIRST_NAMES = ("minimize", "Task", "Real", "Integer", "Choice", "Problem", "Result")
 # Users get these from a `Result`, although composer does not export them.
 RESULT_PARTS = ("Front", "History", "Transfers", "TaskInfo")

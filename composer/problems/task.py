@@ -39,7 +39,7 @@ class Task:
         n_constraints: In place of `constraints`, says that `fn` returns `(f, g)`, with `g[n, n_constraints]`. Another
             number of values is refused at the first call.
         n_equalities: In place of `equalities`, says that `fn` returns `(f, g, h)`, or `(f, h)` if it has no g.
-        tolerance: How far from 0 an equality may be.
+        tolerance: How far from 0 an equality may be, by default 1e-4.
         features: Numbers that describe the task, such as its load. Algorithms use them to find similar tasks.
         noisy: True if `fn` may give different values at one point. Otherwise a run on a problem with integers or
             choices never evaluates a point of this task twice.

@@ -7,14 +7,18 @@ if (location.protocol === "file:") {
       this.frame = Object.assign(document.createElement("iframe"), { hidden: true });
       document.body.append(this.frame);
       this.scope = this.frame.contentWindow;
-      this.scope.postMessage = (data) => setTimeout(() => this.onmessage?.({ data }));
+      this.scope.postMessage = (message) => {
+        const data = structuredClone(message);
+        setTimeout(() => this.onmessage?.({ data }));
+      };
       this.loaded = new Promise((onload) => {
         const script = Object.assign(this.scope.document.createElement("script"), { src: url, onload });
         this.scope.document.head.append(script);
       });
     }
 
-    postMessage(data) {
+    postMessage(message) {
+      const data = this.scope.structuredClone(message); // The worker changes the query that it gets.
       this.loaded.then(() => this.scope.dispatchEvent(new this.scope.MessageEvent("message", { data })));
     }
 
