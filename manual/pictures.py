@@ -20,6 +20,7 @@ IMAGES = DOCS / "images"
 # For each tutorial, the files that it makes, and their names among the manual's images.
 PLOTS = {
     "designs": {"fronts.png": "designs_fronts.png", "transfer.png": "designs_transfer.png"},
+    "idea": {"report/cplx/effects.png": "idea_effects.png", "report/cplx/critical_difference.png": "idea_ranks.png"},
 }
 
 

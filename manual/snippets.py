@@ -1,5 +1,6 @@
 """Follow a page of the manual as a reader would: save its files, and run its Python and its commands in order."""
 
+import logging
 import re
 import shlex
 import sys
@@ -52,7 +53,13 @@ def run_command(words: list[str]) -> None:
     modules = {"composer": "composer.cli.main", "composer.report": "composer.report.__main__"}
     if words[:2] != ["python", "-m"] or words[2] not in modules:
         raise ValueError(f"{shlex.join(words)} is not a command of composer")
-    if code := import_module(modules[words[2]]).main(words[3:]):
+    handlers, level = logging.root.handlers[:], logging.root.level
+    try:
+        code = import_module(modules[words[2]]).main(words[3:])
+    finally:  # Hydra sets up logging for a sweep.
+        logging.root.handlers[:] = handlers
+        logging.root.setLevel(level)
+    if code:
         raise RuntimeError(f"{shlex.join(words)} ended with exit code {code}")
 
 

@@ -1,7 +1,6 @@
 """Every snippet and command of the manual runs, its links lead somewhere, and its generated pages are current."""
 
 import argparse
-import logging
 import os
 import re
 import runpy
@@ -123,8 +122,6 @@ def name_of(page):
 @pytest.fixture
 def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(logging.root, "handlers", [])  # Hydra sets up logging for a sweep.
-    monkeypatch.setattr(logging.root, "level", logging.root.level)
     pyplot.switch_backend("agg")
     yield tmp_path
     pyplot.close("all")
