@@ -69,7 +69,8 @@ def test_a_broken_job_is_never_finished_and_a_resumed_one_repeats_no_point(
 
     for trip in ("SIGTERM", "SIGKILL"):
         client.set_terminated(failed.info.run_id, "FAILED")
-        finish(start(tmp_path, *job, env={"TRIP": f"{trip} 3"}))
+        # A resumed job first evaluates a few stored points again, before it takes up its run.
+        finish(start(tmp_path, *job, env={"TRIP": f"{trip} 30"}))
         eventually(lambda: run_of(client).info.status != "RUNNING")
         assert run_of(client).info.status == "KILLED"
 
