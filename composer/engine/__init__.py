@@ -4,7 +4,7 @@ from composer.engine.brood import Brood
 from composer.engine.limits import Sizes, bytes_needed
 from composer.engine.outcome import Children, Outcome, Survivors
 from composer.engine.records import Solutions
-from composer.engine.roles import AsksForRows, HasOwnTraits, HasTraits, Nest
+from composer.engine.roles import AsksForRows, HasOwnTraits, HasTraits, Nest, ReturnsArchive
 from composer.engine.search import Query, Search
 from composer.engine.slots import Algorithm, Component, Mutation, Operator, Population, Selection, Source
 from composer.engine.state import State
@@ -23,6 +23,7 @@ __all__ = [
     "Outcome",
     "Population",
     "Query",
+    "ReturnsArchive",
     "Search",
     "Selection",
     "Sizes",

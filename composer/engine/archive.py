@@ -1,13 +1,16 @@
-"""The best points that a search has seen, kept apart from the population. No component can read them."""
+"""The best points that a search has seen, kept apart from the population. They take no part in the search."""
 
 from dataclasses import dataclass, field
 
 import torch
 from torch import Tensor
 
+from composer.engine.roles import ReturnsArchive
 from composer.engine.space import Space
+from composer.engine.state import State
 from composer.kernels import costs
-from composer.kernels.indexing import concatenate, lookup, tabulate
+from composer.kernels.indexing import concatenate, lookup, padded, stable_order, tabulate, true_indices
+from composer.kernels.shapes import GroupCounts, PlaceIndex, PlaceMask, RowIndex
 from composer.kernels.survival import best_points
 
 Points = dict[str, Tensor]
@@ -19,17 +22,43 @@ class Archive:
     """For each group its best point, or with several objectives up to `pop_size` points that none dominates.
 
     Sorting after every step would cost more than a small step does, so new points wait until there are as many of
-    them as a population holds. When the front is too large, its most crowded points go.
+    them as a population holds. When the front is too large, its most crowded points go, unless a `keeper` decides.
     """
 
     space: Space
     batches: list[Points] = field(default_factory=list)
     """The points kept so far, and then each step's since."""
+    keeper: ReturnsArchive | None = None
 
-    def add(self, points: Points) -> None:
+    def add(self, points: Points, state: State | None) -> None:
+        """Offer the points that were bred from `state`, which is None for the first population."""
         self.batches.append(points)
-        if sum(batch["group"].shape[0] for batch in self.batches[1:]) >= self.space.groups * self.space.pop_size:
+        if sum(batch["group"].shape[0] for batch in self.batches[1:]) < self.space.groups * self.space.pop_size:
+            return
+        if self.keeper is None or state is None:
             self.batches = [self.best()]
+        else:
+            points = _joined(self.batches)
+            table, kept = self._choose(points, state, self.space.pop_size)
+            self.batches = [take_points(points, lookup(table.flatten(), true_indices(kept)))]
+
+    def filled_up(self, members: Points, state: State) -> tuple[Points, GroupCounts]:
+        """What the keeper takes of the `members` and the archive, and then other members, for all places of `state`.
+
+        Returns the points in order of group, and how many of each group's count.
+        """
+        points = _joined([members, *self.batches])
+        table, kept = self._choose(points, state, state.places)
+        rows = table.gather(1, stable_order((~kept).long())[:, : state.places])
+        return take_points(points, rows.flatten()), state.size.maximum(kept.sum(1))
+
+    def _choose(self, points: Points, state: State, size: int) -> tuple[PlaceIndex, PlaceMask]:
+        """Each group's rows of `points`, and which of them the keeper keeps."""
+        assert self.keeper is not None
+        table = tabulate(points["group"], self.space.groups)
+        return table, self.keeper.keep(
+            state, lookup(padded(points["cost"], costs.empty(self.space.dtype)), table), size
+        )
 
     def best(self) -> Points:
         """The best points in order of group. Every group has at least one, which may be infeasible or failed."""
@@ -38,7 +67,11 @@ class Archive:
         rows = best_points(
             points["cost"], tabulate(points["group"], space.groups), space.pop_size, costs.empty(space.dtype)
         )
-        return {name: lookup(values, rows) for name, values in points.items()}
+        return take_points(points, rows)
+
+
+def take_points(points: Points, rows: RowIndex) -> Points:
+    return {name: lookup(table, rows) for name, table in points.items()}
 
 
 def widened(table: Tensor, columns: int, fill: float) -> Tensor:
@@ -57,4 +90,4 @@ def _joined(batches: list[Points]) -> Points:
             tables = [widened(table, columns, torch.nan) for table in tables]
         return concatenate(tables)
 
-    return {name: column(name) for name in batches[-1]}
+    return {name: column(name) for name in batches[0] | batches[-1]}

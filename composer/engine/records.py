@@ -11,13 +11,14 @@ from torch import Tensor
 from composer.engine.archive import Archive, Points, widened
 from composer.engine.brood import Brood
 from composer.engine.budget import Counts
+from composer.engine.roles import ReturnsArchive
 from composer.engine.space import Space
 from composer.engine.state import State
 from composer.engine.tally import Tally
 from composer.kernels import costs
 from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, take_from_both, true_indices
 from composer.kernels.ledger import transfer_codes
-from composer.kernels.shapes import Genes, Objectives, RowIndex, RowMask, RowValues
+from composer.kernels.shapes import Genes, GroupCounts, Objectives, RowIndex, RowMask, RowValues
 
 
 class Solutions(NamedTuple):
@@ -34,11 +35,11 @@ class Solutions(NamedTuple):
 
 
 class Records:
-    def __init__(self, space: Space, *, keep_best: bool) -> None:
+    def __init__(self, space: Space, *, keep_best: bool, keeper: ReturnsArchive | None) -> None:
         self.space = space
         self.members: Points = {"told": space.ideal.new_empty(0, space.objectives + 1)}
         """Each member's objectives and violation as `told`, and its constraints `g` and `h` once there are any."""
-        self._archive = Archive(space) if keep_best else None
+        self._archive = Archive(space, keeper=keeper) if keep_best or keeper else None
         self.tally = Tally()
 
     def receive(
@@ -57,10 +58,10 @@ class Records:
                 tables[name] = values.new_full((rows, values.shape[1]), torch.nan).index_copy_(0, paid, values)
         return cost, tables
 
-    def note(self, group: RowIndex, x: Genes, cost: Objectives, told: Points) -> None:
+    def note(self, state: State | None, group: RowIndex, x: Genes, cost: Objectives, told: Points) -> None:
         """Offer a step's points to the archive, which keeps these tensors and not copies."""
         if self._archive is not None:
-            self._archive.add({"group": group, "cost": cost, "x": x, **told})
+            self._archive.add({"group": group, "cost": cost, "x": x, **told}, state)
 
     def carry(self, told: Points, origin: RowIndex) -> None:
         """Follow a selection among the members and the children whose values were `told`."""
@@ -82,15 +83,16 @@ class Records:
             self.tally.add(transfer_codes(group, source, torch.ones_like(group, dtype=torch.bool), counted, tasks))
 
     def objectives(self, state: State) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-        return self._by_task(self.members["told"][:, :-1].double()), self._by_task(state.feasible.flatten())
+        points, _ = self._returned(state)
+        feasible = points["cost"][:, 0] < costs.infeasible(self.space.dtype)
+        return self._by_task(points["told"][:, :-1].double()), self._by_task(feasible)
 
     def solutions(self, state: State) -> Solutions:
-        return self._solutions({"x": state.members, **self.members}, state.size)
+        return self._solutions(*self._returned(state))
 
     def best(self, state: State) -> Solutions:
         space = self.space
-        members = {"group": space.each_group(state.places), "cost": state.f.flatten(0, 1), "x": state.members}
-        points = Archive(space, [*(self._archive.batches if self._archive else ()), members | self.members]).best()
+        points = Archive(space, [*(self._archive.batches if self._archive else ()), self._members_of(state)]).best()
         group = points.pop("group")
         table = tabulate(group, space.groups).flatten()
         # Unused places hold NaN, but for genes, which must be able to pass through the decoding.
@@ -115,6 +117,16 @@ class Records:
         if self._archive is not None:
             self._archive.batches = saved["archive"] or []
 
+    def _members_of(self, state: State) -> Points:
+        group = self.space.each_group(state.places)
+        return {"group": group, "cost": state.f.flatten(0, 1), "x": state.members, **self.members}
+
+    def _returned(self, state: State) -> tuple[Points, GroupCounts]:
+        """The points that stand for the population in a result, and how many of each group's count."""
+        if self._archive is None or self._archive.keeper is None:
+            return self._members_of(state), state.size
+        return self._archive.filled_up(self._members_of(state), state)
+
     def _solutions(self, points: Points, size: Tensor) -> Solutions:
         """From points in order of group, equally many for each, of which the first `size` count."""
         space = self.space
@@ -128,7 +140,3 @@ class Records:
 
     def _by_task(self, values: Tensor) -> NDArray[Any]:
         return values.cpu().numpy().reshape(self.space.runs, self.space.tasks, -1, *values.shape[1:]).copy()
-
-
-def take_points(points: Points, rows: RowIndex) -> Points:
-    return {name: lookup(table, rows) for name, table in points.items()}

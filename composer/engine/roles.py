@@ -11,6 +11,7 @@ from composer.engine.brood import Brood
 from composer.engine.outcome import Outcome
 from composer.engine.slots import Component
 from composer.engine.state import State
+from composer.kernels.shapes import GroupObjectives, PlaceMask
 from composer.upgrade import FORMER_TRAITS
 
 
@@ -69,6 +70,17 @@ class AsksForRows(Component):
 
     def observe_transfers(self, state: State, brood: Brood, outcome: Outcome) -> None:
         """Called before `observe` with the rows that the transfer made, if there are any."""
+
+
+class ReturnsArchive(Component):
+    """A selection whose result, with several objectives, is the search's archive and not its population."""
+
+    @abstractmethod
+    def keep(self, state: State, f: GroupObjectives, size: int) -> PlaceMask:
+        """Which of the costs `f` stay in the archive: at least one and at most `size` in each group.
+
+        It must draw nothing at random and change nothing, since it is also called whenever somebody looks at a result.
+        """
 
 
 class Nest(Component):

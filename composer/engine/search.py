@@ -10,7 +10,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from composer.engine.archive import Points
+from composer.engine.archive import Points, take_points
 from composer.engine.brood import Brood
 from composer.engine.budget import Budget, Counts
 from composer.engine.first import first_genes, warm_start
@@ -19,8 +19,8 @@ from composer.engine.known import place_known, with_known
 from composer.engine.layout import Declared
 from composer.engine.memory import from_state, object_paths, restore_generator, to_state
 from composer.engine.outcome import Children
-from composer.engine.records import Records, Solutions, take_points
-from composer.engine.roles import HasTraits, declare_traits, former_traits
+from composer.engine.records import Records, Solutions
+from composer.engine.roles import HasTraits, ReturnsArchive, declare_traits, former_traits, walk
 from composer.engine.scales import lacks_fence, lowered_ideal, with_first_scales, with_late_fence, with_raised_fence
 from composer.engine.slots import Algorithm
 from composer.engine.space import Space
@@ -99,7 +99,9 @@ class Search:
         self._state: State | None = None
         self._lacks_fence = True  # False spares every later step the look, which on a card is a wait
         self._asked: _Asked | None = None
-        self._records = Records(self.space, keep_best=keep_best)
+        keepers = [part for part in walk([algorithm.selection]) if isinstance(part, ReturnsArchive)]
+        keeper = keepers[0] if keepers and self.space.objectives > 1 else None
+        self._records = Records(self.space, keep_best=keep_best, keeper=keeper)
         self._trait_owners: list[HasTraits] = []
         # Where the started components hold objects, such as modules, that a checkpoint can fill again.
         self._rebuilt: set[str] = set()
@@ -203,7 +205,8 @@ class Search:
             equalities=told.get("h"),
         )
         # Later steps write over the genes of the first population.
-        self._records.note(group, children.x.clone() if self._state is None else children.x, cost, told)
+        x = children.x.clone() if self._state is None else children.x
+        self._records.note(self._state, group, x, cost, told)
         self._budget.pay(asked.counts)
         self._asked = None
         if self._state is None:
@@ -216,7 +219,7 @@ class Search:
         return self._records.objectives(self.state)
 
     def solutions(self) -> Solutions:
-        """The members of the present populations."""
+        """The members of the present populations, or the archive if the selection `ReturnsArchive`."""
         return self._records.solutions(self.state)
 
     def best(self) -> Solutions:

@@ -61,18 +61,6 @@ def squared_distances(f: GroupObjectives) -> Tensor:
     return total
 
 
-def nearest_points(f: GroupObjectives, count: int) -> Tensor:
-    """For each point the `count` nearest others of its group, nearest first, as places [groups, points, count]."""
-
-    def nearest(f: GroupObjectives) -> Tensor:
-        largest = torch.finfo(f.dtype).max  # the costs of infeasible points may overflow
-        distances = squared_distances(f).nan_to_num_(largest, largest)
-        distances.diagonal(dim1=1, dim2=2).fill_(torch.inf)
-        return distances.topk(count, largest=False).indices
-
-    return in_chunks(nearest, f, cost=f.shape[1] ** 2)
-
-
 @has_loop
 def truncate(distances: Tensor, kept: PlaceMask, size: int) -> PlaceMask:
     """Drop the most crowded of the `kept` points, one at a time, until each group has at most `size`.

@@ -1,6 +1,6 @@
 # @package _global_
 # Our default. For one objective, CMA-ES whose related tasks share shapes and points, beside a small population.
-# For several, a portfolio of moves under MOEA/D, which hands over to SPEA2 late in the budget.
+# For several, a portfolio of moves under MOEA/D, whose result is an archive of the best points seen.
 defaults:
   - override /population: fixed
   - override /source: medley2

@@ -1,6 +1,6 @@
-# The selection of medley2: by_lane for one objective, and moead_then_spea2 for several.
+# The selection of medley2: by_lane for one objective, and moead_archived for several.
 defaults:
   - /selection@single: by_lane
-  - /selection@several: moead_then_spea2
+  - /selection@several: moead_archived
   - _self_
 _target_: composer.components.nesting.by_objectives.ByObjectives

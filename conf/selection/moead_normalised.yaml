@@ -3,7 +3,7 @@ defaults:
   - /selection@inner: moead_aligned
   - _self_
 _target_: composer.components.selection.normalised.Normalised
-drift: 5.0
+drift: 1.0
 band: 3.0
-trust: 0.3
+trust: 1.0
 trade_off: 0.003

@@ -100,17 +100,7 @@ def test_a_loose_ideal_and_a_penalty_leave_the_front_about_as_good():
     assert igd(penalised, front=ZDT1_FRONT[10:]) < 0.03
 
 
-def test_near_mates_are_the_parents_neighbours_whatever_the_units():
-    position = np.random.default_rng(0).permutation(40)
-    state = state_of(np.zeros((1, 40, 1)), [np.column_stack([position, -1e6 * position])], ideal=False)
-    selection = component("selection", "spea2_near_mates", locality=1.0)
-    mates = selection.choose_mates(state, everyone(state), 3, generator()).mates.numpy()
-    apart = np.abs(position[mates] - position[:, None])
-    assert apart.min() == 1
-    assert apart[(position > 1) & (position < 38)].max() == 2
-
-
-def test_the_late_selection_spreads_the_members_over_a_front_that_few_directions_meet():
+def test_the_archive_spreads_the_result_over_a_front_that_few_directions_meet():
     def curve(x):  # three objectives, whose front is a line
         return np.column_stack([x[:, 0], x[:, 0], 1 - x[:, 0]]) + (x[:, 1:] - 0.4) ** 2
 
@@ -118,7 +108,43 @@ def test_the_late_selection_spreads_the_members_over_a_front_that_few_directions
         x = solve(design(selection=selection), [Task(curve, [0, 0], [1, 1], 3)], runs=10, pop_size=30, budget=1500)
         return np.diff(np.sort(x.solutions().x[:, 0, :, 0]), prepend=0, append=1).max(1).mean()
 
-    assert widest_gap("moead_then_spea2") < 2 / 29 < widest_gap("moead_normalised")
+    assert widest_gap("moead_archived") < 2 / 29 < widest_gap("moead_normalised")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_archive_keeps_what_a_plain_loop_keeps(seed):
+    rng = np.random.default_rng(seed)
+    f = rng.dirichlet([1] * (2 + seed % 2), 40) + 0.05 * rng.random((40, 1))
+    f[-1], f[-2, :2] = f[0], (f[:, 0].min() - 1e-3, 50)  # a repeat, and a tiny lead bought with a huge loss
+    f *= [1, 1e4, 1e-3][: f.shape[1]]
+    state = state_of(np.zeros((1, 10, 1)), [f[:10]], ideal=False)
+    points = (f - f.min(0)) / np.ptp(f[:10], axis=0)
+    points += 0.003 * points.sum(1, keepdims=True)
+    kept = list(np.flatnonzero(moocore.is_nondominated(points[:-1])))
+    assert 38 not in kept and moocore.is_nondominated(f)[38] and len(kept) > 10
+    while len(kept) > 10:
+        distances = np.sort(np.linalg.norm(points[kept, None] - points[kept], axis=2))
+        kept.pop(min(range(len(kept)), key=lambda row: tuple(distances[row, 1:3])))
+    mask = component("selection", "moead_archived").keep(state, torch.tensor(f[None]), 10)
+    assert np.flatnonzero(mask[0]).tolist() == kept
+
+
+def test_the_archive_changes_no_point_of_the_search_and_returns_only_points_that_were_paid_for():
+    tasks = [zdt1(), bowl(4), bowl(5, 3, constraints=lambda x: x[:, :1] - 0.5)]
+    problem = Problem("test", tasks)
+    plain, archived = (
+        start(design(selection=name), tasks, budget=200) for name in ("moead_normalised", "moead_archived")
+    )
+    while not archived.done:
+        query = archived.ask()
+        assert torch.equal(query.x, plain.ask().x)
+        for search in (plain, archived):
+            search.tell(*problem.evaluate(*query))
+        archived.solutions()
+    check_result(archived, tasks, 200)
+    assert archived.solutions().size.max() == 10
+    assert not np.array_equal(archived.solutions().f[:, 0], plain.solutions().f[:, 0])
+    assert (archived.solutions().f[:, 1, :, 0].min(1) <= plain.solutions().f[:, 1, :, 0].min(1)).all()
 
 
 def test_a_handover_keeps_each_step_with_one_part():

@@ -105,6 +105,8 @@ def cases(seed):
             dominance.order_by_front: [rank, f[..., 0]],
             niching.truncate: [niching.squared_distances(f), real(groups, places) < 0.8, places // 2],
             strength.raw_fitness: [f],
+            strength.traded_off: [f.where(f[..., :1] > 0.1, 1e121), f[:, :2], f[:, :2].amax(1), 0.01, 1e-150, 1e120],
+            strength.spread_front: [f / (0.1 + f.sum(2, keepdim=True)), 3],
             strength.space_and_thin: [f, real(groups, places) < 0.8, places // 2],
             crossover.cross_by_table: [
                 a,

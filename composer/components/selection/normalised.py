@@ -40,9 +40,9 @@ class Normalised(Checked, Wrapper, Selection):
     """
 
     inner: Selection
-    drift: NonNegative = 5.0
+    drift: NonNegative = 1.0
     band: Annotated[float, Field(ge=1, allow_inf_nan=False)] = 3.0
-    trust: NonNegative = 0.3
+    trust: NonNegative = 1.0
     trade_off: Rate = 0.003
 
     def start(self, state: State, random: Generator) -> None:

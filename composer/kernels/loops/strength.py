@@ -4,6 +4,7 @@ import numpy as np
 from numpy import ndarray
 
 from composer.kernels.loops import loop
+from composer.kernels.loops.dominance import nondominated, repeats
 from composer.kernels.loops.niching import truncate
 
 
@@ -58,3 +59,47 @@ def _fill_squared_distances(points: ndarray, largest: float, distances: ndarray)
         for other in range(len(row)):
             row[other] = row[other] if row[other] < largest else largest
         row[point] = np.inf
+
+
+@loop
+def traded_off(
+    f: ndarray, members: ndarray, worst: ndarray, trade_off: float, least: float, infeasible: float
+) -> ndarray:
+    groups, places, objectives = f.shape
+    points = f.copy()
+    for group in range(groups):
+        feasible = f[group, :, 0] < f.dtype.type(infeasible)
+        for objective in range(objectives):
+            lowest, highest, lowest_member = np.inf, -np.inf, np.inf
+            for place in range(places):
+                if feasible[place]:
+                    lowest, highest = min(lowest, f[group, place, objective]), max(highest, f[group, place, objective])
+            for place in range(members.shape[1]):
+                lowest_member = min(lowest_member, members[group, place, objective])
+            scale = worst[group, objective] - lowest_member
+            if not scale > least:
+                scale = max(highest - lowest, least)
+            for place in range(places):
+                if feasible[place]:
+                    points[group, place, objective] = min(
+                        (f[group, place, objective] - lowest) / scale, 1e-6 * infeasible
+                    )
+        for place in range(places):
+            if feasible[place]:
+                total = 0.0
+                for objective in range(objectives):
+                    total += points[group, place, objective]
+                for objective in range(objectives):
+                    points[group, place, objective] += trade_off * total
+    return points
+
+
+def spread_front(points: ndarray, size: int) -> ndarray:
+    """Distances are taken only within a front that is too large."""
+    kept, largest = nondominated(points) & ~repeats(points), np.finfo(points.dtype).max
+    for group in np.flatnonzero(kept.sum(1) > size):
+        front = np.flatnonzero(kept[group])
+        distances = np.empty((len(front), len(front)), points.dtype)
+        _fill_squared_distances(points[group].take(front, 0), largest, distances)
+        kept[group, front] = truncate(distances[None], np.ones((1, len(front)), np.bool_), size)[0]
+    return kept
