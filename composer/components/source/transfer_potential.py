@@ -24,6 +24,7 @@ class TransferPotential(Checked, Wrapper, HasOwnTraits, Source):
         one_in: a. One in so many members breeds, ranked over all tasks of a run.
         rate: the probability Tp that a child goes to another task.
         floor: the share of each task's members that breed in any case, since a slow task could otherwise starve.
+        children: how many children each breeder has in a step. More make the steps fewer and larger, which is faster.
         inner: a source that decides about the breeders' transfers in place of `rate`, or None.
     """
 
@@ -32,6 +33,7 @@ class TransferPotential(Checked, Wrapper, HasOwnTraits, Source):
     one_in: Count = 5
     rate: Rate = 0.1
     floor: Rate = 0.0
+    children: Count = 1
     inner: Source | None = None
 
     def start(self, state: State, random: Generator) -> None:
@@ -40,7 +42,8 @@ class TransferPotential(Checked, Wrapper, HasOwnTraits, Source):
         self.stalled = state.space.group.new_ones(state.space.runs, 1, dtype=torch.bool)
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
-        brood = brood.part(self._breeders(state, brood, random))
+        rows = self._breeders(state, brood, random)
+        brood = brood.part(rows if self.children == 1 else rows.repeat_interleave(self.children))
         if self.inner:
             return self.inner.choose(state, brood, random)
         if state.space.tasks == 1 or not state.transfer_enabled:
