@@ -17,7 +17,7 @@ from benchmarks.scaling import scaling
 from benchmarks.slow import slow
 from benchmarks.startup import compiling, startup
 from benchmarks.timing import Case, Timing, ours, peer, row, table, whole_call
-from benchmarks.waits import waits_per_step
+from benchmarks.waits import Launches, Waits, per_step
 
 PYMOO = "pymoo NSGA-II"
 CIHS = Case("cec17", "CIHS", 20_000)
@@ -90,9 +90,10 @@ class Bench:
         scaling(["nsga2", *PAPERS], self.rounds, self.device)
 
     def waits(self) -> None:
-        table("Waits for the device in a step", ["algo", "waits"])
-        for algo in PAPERS:
-            row([f"`{algo}`", f"{waits_per_step(algo, _home(algo).loaded):.1f}"])
+        table("A step on the CUDA route", ["algo", "problem", "operations launched", "waits for the device"])
+        for algo, case in [*((algo, _home(algo)) for algo in PAPERS), ("medley2", CIHS), ("medley2", TEN_TASKS)]:
+            counts = (per_step(counter(), algo, case.loaded) for counter in (Launches, Waits))
+            row([f"`{algo}`", case.problem, *(f"{count:.1f}" for count in counts)])
 
 
 def _home(algo: str) -> Case:

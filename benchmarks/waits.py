@@ -1,14 +1,19 @@
-"""How often a step on CUDA would wait for the device, counted on the CPU by the operations that make it wait."""
+"""What a step on CUDA would launch and how often it would wait, counted on the CPU along the route that CUDA takes.
 
+The file needs nothing else of `benchmarks`, so another checkout's interpreter can run it as a script.
+"""
+
+import sys
 from typing import Any
 
 import torch
 from torch.overrides import TorchFunctionMode
+from torch.utils._python_dispatch import TorchDispatchMode
 
 from composer.config import compose_algorithm
 from composer.engine import Search
 from composer.kernels.routes import device_routes
-from composer.problems import Problem
+from composer.problems import Problem, load_suite
 
 WAITING = {"item", "tolist", "numpy", "__bool__", "__int__", "__float__", "__index__", "nonzero", "unique", "tensor"}
 WAITING |= {"masked_select", "bincount", "repeat_interleave", "from_numpy", "linalg_eigh", "linalg_solve"}
@@ -24,12 +29,36 @@ class Waits(TorchFunctionMode):
         return func(*args, **(kwargs or {}))
 
 
-def waits_per_step(algo: str, problem: Problem, steps: int = 100) -> float:
+class Launches(TorchDispatchMode):
+    """Counts the operations that compute or copy something. Views, allocations and empty results do neither."""
+
+    count = 0
+
+    def __torch_dispatch__(self, func: Any, types: Any, args: Any = (), kwargs: Any = None) -> Any:
+        with self:  # an operation that only calls others counts as those
+            result = func.decompose(*args, **(kwargs or {}))
+        if result is NotImplemented:
+            result = func(*args, **(kwargs or {}))
+            is_empty = isinstance(result, torch.Tensor) and not result.numel()
+            self.count += not (func.is_view or "empty" in func.name() or "unsafe_view" in func.name() or is_empty)
+        return result
+
+
+def per_step(counter: Waits | Launches, algo: str, problem: Problem, steps: int = 100) -> float:
+    """The counter's mean over the steps after the first population. The objectives are not counted."""
     search = Search(compose_algorithm(algo), problem.tasks, runs=2, pop_size=100, budget=100_000, seed=0)
-    waits = Waits()
     with device_routes():
         search.tell(*problem.evaluate(*search.ask()))
-        with waits:
-            for _ in range(steps):
-                search.tell(*problem.evaluate(*search.ask()))
-    return waits.count / steps
+        for _ in range(steps):
+            with counter:
+                query = search.ask()
+            values = problem.evaluate(*query)
+            with counter:
+                search.tell(*values)
+    return counter.count / steps
+
+
+if __name__ == "__main__":
+    suite, name, *algos = sys.argv[1:]
+    for algo in algos:
+        print(algo, *(per_step(counter(), algo, load_suite(suite)[name]) for counter in (Launches, Waits)))

@@ -138,15 +138,16 @@ class Brood:
 
     def trait(self, state: State, name: str) -> Tensor:
         """Each child's value of a trait: the one that it was given, or else its parent's."""
-        own = self._given(name)
-        if own is not None and name not in state.traits:  # members do not keep this one
-            return own
-        if own is None:
+        traits, rows = self._stored_traits()
+        if name not in traits:
             return lookup(state.traits[name], self.parent)
-        return given_or_inherited(own, state.traits[name], self.parent)
+        if name not in state.traits:  # members do not keep this one
+            return traits[name] if rows is None else lookup(traits[name], rows)
+        return given_or_inherited(traits[name], rows, state.traits[name], self.parent)
 
-    def _given(self, name: str) -> Tensor | None:
-        return self.traits.get(name)
+    def _stored_traits(self) -> tuple[dict[str, Tensor], RowIndex | None]:
+        """Tables that hold the given traits, and this brood's rows in them; None if they hold just these rows."""
+        return self.traits, None
 
     def with_traits(self, **traits: Tensor) -> "Brood":
         """The same children with these traits, each with one row for each child."""
@@ -226,11 +227,12 @@ FIELDS = dict.fromkeys(each.name for each in fields(Brood)).keys()
 class _Origin:
     """Where a part's rows come from. All that `replace` makes of one part share this, and so share their traits."""
 
-    __slots__ = ("rows", "traits", "whole")
+    __slots__ = ("rows", "stored", "traits", "whole")
 
     def __init__(self, whole: Brood, rows: RowIndex) -> None:
         self.whole, self.rows = whole, rows
         self.traits: dict[str, Tensor] | None = None
+        self.stored: tuple[dict[str, Tensor], RowIndex] | None = None
 
 
 class _Taken:
@@ -257,12 +259,14 @@ class _Part(Brood):
     def __len__(self) -> int:
         return self.__dict__.get("group", self._origin.rows).shape[0]
 
-    def _given(self, name: str) -> Tensor | None:
+    def _stored_traits(self) -> tuple[dict[str, Tensor], RowIndex | None]:
         origin = self._origin
         if origin.traits is not None or "traits" in self.__dict__:
-            return super()._given(name)
-        given = origin.whole._given(name)
-        return None if given is None else lookup(given, origin.rows)
+            return self.traits, None
+        if origin.stored is None:
+            traits, rows = origin.whole._stored_traits()
+            origin.stored = traits, lookup(rows, origin.rows) if traits and rows is not None else origin.rows
+        return origin.stored
 
 
 for _name in FIELDS:

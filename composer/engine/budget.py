@@ -24,7 +24,7 @@ class Budget:
 
     def pay(self, counts: Counts) -> None:
         self.spent = self.spent + counts
-        self.left: Counts = self.total - self.spent.sum(1)
+        self.left: Counts = self.total - np.add.reduce(self.spent, 1)
         left = self.left.tolist()
         self.least_left, self.most_left = min(left), max(left)
 

@@ -16,8 +16,8 @@ from composer.engine.space import Space
 from composer.engine.state import State
 from composer.engine.tally import Tally
 from composer.kernels import costs
-from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, take_from_both, true_indices
-from composer.kernels.ledger import transfer_codes
+from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, take_from_both
+from composer.kernels.ledger import codes_without_child, transfer_codes
 from composer.kernels.shapes import Genes, GroupCounts, Objectives, RowIndex, RowMask, RowValues
 
 
@@ -48,7 +48,7 @@ class Records:
         """From the values of the `paid` rows, the costs of all `rows` and their values in the form of `members`."""
         like = self.members["told"]
         violation = None if violation is None else violation.detach().to(like)
-        cost, told = costs.receive(f.detach().to(like), violation, paid, rows)
+        cost, told = costs.receive(f if _fits(f, like) else f.detach().to(like), violation, paid, rows)
         tables = {"told": told}
         for name, values in (("g", g), ("h", h)):
             # A step may lack the task with the most constraints, so a table is as wide as any told before.
@@ -65,9 +65,9 @@ class Records:
 
     def carry(self, told: Points, origin: RowIndex) -> None:
         """Follow a selection among the members and the children whose values were `told`."""
-        nothing = self.members["told"][:, :0]
+        members = self.members | {name: self.members["told"][:, :0] for name in told if name not in self.members}
         self.members = {
-            name: take_from_both(widened(self.members.get(name, nothing), table.shape[1], torch.nan), table, origin)
+            name: take_from_both(widened(members[name], table.shape[1], torch.nan), table, origin)
             for name, table in told.items()
         }
 
@@ -75,12 +75,10 @@ class Records:
         self, brood: Brood, accepted: RowMask, paid: RowIndex, without_child: Sequence[tuple[RowIndex, RowIndex]]
     ) -> None:
         """Count the paid children by their source, and the transfers that made no child in runs that still pay."""
-        run, tasks = self.space.run, self.space.tasks
+        runs, tasks = self.space.runs, self.space.tasks
         self.tally.add(transfer_codes(brood.group, brood.source, accepted, paid, tasks))
         for group, source in without_child:
-            paying = count_by(lookup(run, lookup(brood.group, paid)), self.space.runs) > 0
-            counted = true_indices(lookup(paying, lookup(run, group)))
-            self.tally.add(transfer_codes(group, source, torch.ones_like(group, dtype=torch.bool), counted, tasks))
+            self.tally.add(codes_without_child(group, source, lookup(brood.group, paid), tasks, runs))
 
     def objectives(self, state: State) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         points, _ = self._returned(state)
@@ -140,3 +138,7 @@ class Records:
 
     def _by_task(self, values: Tensor) -> NDArray[Any]:
         return values.cpu().numpy().reshape(self.space.runs, self.space.tasks, -1, *values.shape[1:]).copy()
+
+
+def _fits(values: Tensor, like: Tensor) -> bool:
+    return values.dtype is like.dtype and values.device == like.device and not values.requires_grad

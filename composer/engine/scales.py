@@ -42,7 +42,7 @@ def with_raised_fence(state: State, children: Children, group: RowIndex) -> Stat
         return state
     rows = tabulate(group, state.space.groups, children.most)
     sample = torch.cat([state.f, lookup(padded(children.f, torch.inf), rows)], 1)
-    reach = fence_of(sample, costs.infeasible(sample.dtype), margin=0)
+    reach = fence_of(sample, costs.infeasible(sample.dtype), 0.0)
     return state.replace(fence=torch.maximum(state.fence, reach).where(reach < torch.inf, state.fence))
 
 

@@ -190,7 +190,7 @@ class Search:
             f, violation, g, h = with_known(self._known, f, violation, g, h)
             self._known = {}
         group = asked.litter.brood.group
-        cost, told = self._records.receive(f, violation, g, h, asked.paid, len(group))
+        cost, told = self._records.receive(f, violation, g, h, asked.paid, group.shape[0])
         if self._tried is not None:
             self._tried.add(asked.litter.x.index_select(0, asked.paid), group.index_select(0, asked.paid))
             if self._state is None:  # A task with fewer points than members fills its population with copies.
@@ -293,7 +293,7 @@ class Search:
         """Breed until there is something to pay for. A run that has ended pays for nothing, nor does a used-up task."""
         for _ in range(MOST_IDLE_STEPS):
             asked = self._to_pay_for(self._conceive())
-            if len(asked.paid):
+            if asked.paid.shape[0]:
                 return asked
             self._asked = asked
             self.tell(self.space.ideal.new_empty(0, self.space.objectives))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import torch
 from torch import Generator
 
 from composer.engine.brood import Brood
@@ -17,6 +16,7 @@ from composer.kernels.indexing import (
     clip_to_cube,
     indices,
     merge_rows,
+    prefer_wished,
     take_from_both,
 )
 from composer.kernels.shapes import Genes, RowIndex
@@ -126,10 +126,7 @@ def _choose_mates(algorithm: Algorithm, state: State, brood: Brood, random: Gene
     chosen = algorithm.selection.choose_mates(state, brood, count, random)
     if brood.mates is None or chosen.mates is None:
         return chosen
-    given = min(brood.mates.shape[1], count)
-    wished, drawn = brood.mates[:, :given], chosen.mates[:, :given]
-    torch.where(wished >= 0, wished, drawn, out=drawn)
-    return chosen
+    return chosen.replace(mates=prefer_wished(brood.mates, chosen.mates))
 
 
 def _breed(

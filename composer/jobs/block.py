@@ -1,6 +1,5 @@
 """The unit of work: one problem, and one block of runs that advance together."""
 
-import math
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +14,7 @@ from composer.jobs import target
 from composer.jobs.blocks import block_seed
 from composer.jobs.plan import Job, Work
 from composer.jobs.recorder import Recorder
+from composer.kernels.costs import all_finite
 from composer.problems.shipped import is_shipped
 from composer.results import stops
 from composer.upgrade import upgrade
@@ -131,7 +131,7 @@ class Block:
         return f, usable
 
     def _count_failures(self, f: torch.Tensor, violation: torch.Tensor | None) -> np.ndarray | int:
-        if math.isfinite(f.sum() if violation is None else f.sum() + violation.sum()):
+        if all_finite(f) and (violation is None or all_finite(violation)):
             return 0
         usable = f.isfinite().all(1) if violation is None else f.isfinite().all(1) & violation.isfinite()
         groups = self.search.asked_groups()[~usable.cpu().numpy()]

@@ -5,12 +5,13 @@ violation, higher still if the evaluation gave NaN or infinity, and highest for 
 dominance ranks feasible points first and then the least violation, with no code of its own for constraints.
 """
 
+import numpy as np
 import torch
 from jaxtyping import Bool, Float
 from torch import Tensor
 
 from composer.kernels.indexing import true_indices
-from composer.kernels.routes import has_loop
+from composer.kernels.routes import array_of, has_loop
 from composer.kernels.shapes import GroupObjectives, Objectives, RowIndex, RowValues
 
 _UNIT = {torch.float64: 1e120, torch.float32: 1e25}
@@ -61,3 +62,10 @@ def lacking_feasible(f: GroupObjectives, infeasible: float, also: Bool[Tensor, "
 def least_costs(f: GroupObjectives) -> Float[Tensor, " groups"]:
     """The cost of each group's best member, summed over the objectives, in float64."""
     return f.double().sum(2).amin(1)
+
+
+def all_finite(values: Tensor) -> bool:
+    """Whether no value is NaN or infinite. On CUDA this waits for the device."""
+    if values.is_cpu and not values.requires_grad:
+        return np.count_nonzero(np.isfinite(array_of(values))) == values.numel()
+    return bool(values.isfinite().all())

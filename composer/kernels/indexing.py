@@ -8,7 +8,7 @@ from jaxtyping import Int
 from torch import Tensor
 
 from composer.kernels.routes import also_on_arrays, array_of, has_loop, takes_loops, tensor_of, to_host
-from composer.kernels.shapes import Genes, GroupCounts, PlaceIndex, RowIndex
+from composer.kernels.shapes import Genes, GroupCounts, PlaceIndex, RowIndex, RowMask
 
 
 def indices(count: int, like: Tensor) -> Tensor:
@@ -150,11 +150,11 @@ def rows_side_by_side(label: RowIndex, labels: int, width: int) -> Int[Tensor, "
 def lookup(values: Tensor, index: Tensor) -> Tensor:
     """`values[index]`, by a quicker route."""
     if values.is_cpu and takes_loops():
-        array = array_of(values)
+        array, rows = array_of(values), array_of(index)
         # NumPy aligns its results less than torch and Numba do, and BLAS may round differently at another address.
-        if array.ndim == 1 or array.dtype.kind != "f":
-            return tensor_of(np.asarray(array.take(array_of(index), 0)))
-        if array.ndim == 2 and index.ndim == 1:
+        if rows.ndim and (array.ndim == 1 or array.dtype.kind != "f"):
+            return tensor_of(array.take(rows, 0))
+        if array.ndim == 2:
             return take_rows(values, index)
     if index.ndim == 1:
         return values.index_select(0, index)
@@ -162,8 +162,8 @@ def lookup(values: Tensor, index: Tensor) -> Tensor:
 
 
 @has_loop
-def take_rows(table: Genes, rows: RowIndex) -> Genes:
-    return table.index_select(0, rows)
+def take_rows(table: Genes, rows: Tensor) -> Tensor:
+    return table[rows]
 
 
 @has_loop
@@ -173,8 +173,9 @@ def lookup_column(table: Genes, index: Int[Tensor, "rows columns"], column: int)
 
 
 @has_loop
-def given_or_inherited(given: Tensor, of_members: Tensor, parent: RowIndex) -> Tensor:
-    """Each row's `given` value, or its parent's where that is NaN or the least whole number."""
+def given_or_inherited(given: Tensor, rows: RowIndex | None, of_members: Tensor, parent: RowIndex) -> Tensor:
+    """These `rows` of `given`, or all, but the parent's value where one is NaN or the least whole number."""
+    given = given if rows is None else given.index_select(0, rows)
     unset = given.isnan() if given.is_floating_point() else given == torch.iinfo(given.dtype).min
     return of_members.index_select(0, parent).where(unset, given.to(of_members.dtype))
 
@@ -204,6 +205,21 @@ def multiply_by_label(x: Genes, matrices: Tensor, label: RowIndex) -> Genes:
 def nth_least(values: Tensor, nth: int) -> Tensor:
     """The value that would stand at `nth`, from 0, if the last dimension were sorted."""
     return values.kthvalue(nth + 1).values
+
+
+@has_loop
+def choose_rows(mask: RowMask, chosen: Genes, otherwise: Genes) -> Genes:
+    """The rows of `chosen` where the `mask` holds, and else those of `otherwise`, which may be changed in place."""
+    return chosen.where(mask.unsqueeze(1), otherwise)
+
+
+@has_loop
+def prefer_wished(wished: Int[Tensor, "rows wishes"], drawn: Int[Tensor, "rows count"]) -> Int[Tensor, "rows count"]:
+    """`drawn`, changed in place so that its first columns hold what is `wished`, except where that is -1."""
+    given = min(wished.shape[1], drawn.shape[1])
+    wished, first = wished[:, :given], drawn[:, :given]
+    torch.where(wished >= 0, wished, first, out=first)
+    return drawn
 
 
 @has_loop

@@ -5,6 +5,7 @@ import math
 import torch
 from torch import Generator, Tensor
 
+from composer.kernels.indexing import constant
 from composer.kernels.routes import has_loop
 from composer.kernels.sampling import uniform
 from composer.kernels.shapes import Genes, RowValues
@@ -23,7 +24,8 @@ def polynomial(
     expected = rate * x.numel()
     draws = uniform(random, min(x.numel(), math.ceil(expected + 8 * math.sqrt(expected) + 8)), 3, dtype=torch.float32)
     gap = 1 / math.log1p(-rate) if rate < 1 else 0.0
-    return mutate_at_gaps(x, draws, gap, draws.new_ones(1) if keep is None else keep.float(), float(index), bounded)
+    keep = constant(1, draws.dtype, draws.device) if keep is None else keep.float()
+    return mutate_at_gaps(x, draws, gap, keep, float(index), bounded)
 
 
 @has_loop

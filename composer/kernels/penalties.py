@@ -24,7 +24,8 @@ MARGIN = 15.0  # if values follow a power law, 3 samples in 10,000 then have the
 FEWEST_VALUES = 5  # different ones, to know what is ordinary
 
 
-def fence_of(f: GroupObjectives, infeasible: float, margin: float = MARGIN) -> PerObjective:
+@has_loop
+def fence_of(f: GroupObjectives, infeasible: float, margin: float) -> PerObjective:
     """The level up to which costs are ordinary, judged by a sample; infinity where it has too few different values.
 
     The sample's largest value is left out, since a penalty is usually one constant. So is a cluster above a gap, if the
@@ -45,7 +46,7 @@ def fence_of(f: GroupObjectives, infeasible: float, margin: float = MARGIN) -> P
     is_gap &= place >= (count // 8).clamp(min=FEWEST_VALUES - 2)  # gaps among the lowest few values are chance
     end = place.where(is_gap, last).amin(2, keepdim=True).minimum(last)
 
-    fence = least + distance.gather(2, end) * upper_half.gather(2, end) ** (margin / count)
+    fence = least + distance.gather(2, end) * upper_half.gather(2, end) ** (margin / count.double())
     return fence.clamp(max=infeasible).masked_fill(count < FEWEST_VALUES, torch.inf).squeeze(2).to(f.dtype)
 
 

@@ -80,28 +80,32 @@ def also_on_arrays(kernel: Callable[Arguments, Result]) -> Callable[Arguments, R
 
 
 def _routed(kernel: Callable[..., Any], find_loop: Callable[[], Callable[..., Any]]) -> Any:
-    """The first argument decides the route. Arguments may be lists of tensors, and the result may be a tuple."""
+    """The first argument decides the route. If it is a list of tensors, others may be so. A result may be a tuple."""
     loop: Callable[..., Any] | None = None
 
     @wraps(kernel)
     def routed(*arguments: Any) -> Any:
         nonlocal loop
-        first = arguments[0]
-        if not ((first[0] if type(first) is list else first).is_cpu and takes_loops()):
+        if not takes_loops():
             return kernel(*arguments)
+        try:  # as a rule all tensors have their arrays, and so are on the CPU
+            arrays = [value._twin.array if type(value) is Tensor else value for value in arguments]  # type: ignore[attr-defined]
+        except AttributeError:
+            arrays = None
+        if arrays is None or type(arrays[0]) is not np.ndarray:
+            if not (arguments[0][0] if type(arguments[0]) is list else arguments[0]).is_cpu:
+                return kernel(*arguments)
+            arrays = [*map(_as_arrays, arguments)]
         if loop is None:  # importing Numba takes a while, and checking a config does not need it
             loop = find_loop()
-        arrays = []
-        for value in arguments:
-            if type(value) is Tensor:
-                twin = getattr(value, "_twin", None)
-                arrays.append(twin.array if twin else array_of(value))
-            else:
-                arrays.append([*map(array_of, value)] if type(value) is list else value)
         result = loop(*arrays)
         return tuple(map(tensor_of, result)) if type(result) is tuple else tensor_of(result)
 
     return routed
+
+
+def _as_arrays(value: Any) -> Any:
+    return array_of(value) if type(value) is Tensor else [*map(array_of, value)] if type(value) is list else value
 
 
 def keep_freed_memory() -> None:

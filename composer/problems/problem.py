@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from composer.problems.checks import is_tensor
 from composer.problems.evaluation import Evaluation, as_evaluation, stack
 from composer.problems.family import FamilyCall, family_tasks
-from composer.problems.task import Function, Task
+from composer.problems.task import Function, Task, like
 from composer.problems.variables import Choice
 
 if TYPE_CHECKING:
@@ -48,6 +49,7 @@ class Problem:
         self._n_obj = max(task.n_obj for task in self.tasks)
         self._has_inequalities = any(task._has_inequalities for task in self.tasks)
         self._has_equalities = any(task._has_equalities for task in self.tasks)
+        self._takes_arrays = all(type(task) is Task and task.backend == "numpy" for task in self.tasks)
         self._genes = _count_genes(self.tasks)
         self._check_names()
         self._check_features()
@@ -108,6 +110,13 @@ class Problem:
             )
         if self._together is not None and x.shape[0]:
             return as_evaluation(self._together(x, counts))
+        if self._takes_arrays and is_tensor(x) and x.is_cpu and x.is_floating_point() and x.element_size() == 8:
+            # One conversion for all tasks costs less than one for each.
+            values = self._each_task(x.detach().numpy(), counts)
+            return Evaluation(*[None if part is None else like(part, x) for part in values])
+        return self._each_task(x, counts)
+
+    def _each_task(self, x: Any, counts: Sequence[int]) -> Evaluation:
         parts, end = [], 0
         for task, label, count in zip(self.tasks, self._labels, counts, strict=True):
             if count:

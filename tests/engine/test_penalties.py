@@ -10,7 +10,7 @@ import torch
 
 from composer.engine import Children
 from composer.engine.scales import with_raised_fence
-from composer.kernels.penalties import fence_of
+from composer.kernels.penalties import MARGIN, fence_of
 from composer.problems import Task
 from tests.support import solve, state_of
 
@@ -55,9 +55,7 @@ def test_also_where_most_designs_fail_or_the_ideal_point_is_declared(algo, probl
     ],
 )
 def test_the_fence_lies_a_little_beyond_the_ordinary_values_of_a_sample(sample, fence):
-    assert fence_of(torch.tensor(sample, dtype=torch.float64).view(1, -1, 1), 1e120, margin=1).item() == pytest.approx(
-        fence
-    )
+    assert fence_of(torch.tensor(sample, dtype=torch.float64).view(1, -1, 1), 1e120, 1.0).item() == pytest.approx(fence)
 
 
 def test_a_lone_member_sets_the_scale_unless_it_lies_beyond_both_the_fence_and_a_gap():
@@ -87,7 +85,7 @@ def test_a_distant_piece_of_a_constrained_front_is_no_penalty():
 @pytest.mark.parametrize("power", [1, 10, 100])
 def test_the_fence_of_a_biased_objective_lies_beyond_its_true_end(power):
     samples = torch.tensor(np.random.default_rng(0).random((1000, 50, 1)) ** power)
-    assert (fence_of(samples, 1e120) < 1).sum() <= 5
+    assert (fence_of(samples, 1e120, MARGIN) < 1).sum() <= 5
 
 
 @pytest.mark.parametrize(

@@ -83,10 +83,10 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
         """Fill each group's rows up towards a generation. All groups earn rows equally fast, so none gets ahead."""
         state.shared["distribution"] = self.distribution
         have = to_host(count_by(planned.group, state.space.groups))
-        self.credit += self.size.min()
+        self.credit += min(self.size.tolist())
         counts = np.maximum(have, np.minimum(self.size - self.samples.total, self.credit) * (have > 0))
-        self.credit = (self.credit - counts).clip(0, self.size)
-        return planned if (counts == have).all() else _repeated(planned, have, counts)
+        self.credit = np.minimum(np.maximum(self.credit - counts, 0), self.size)
+        return planned if counts.tolist() == have.tolist() else _repeated(planned, have, counts)
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
         self.drawn = on_real_genes(normal(random, len(brood), state.space.genes), self.distribution.real, brood.group)
@@ -180,8 +180,11 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
 
 def _repeated(planned: Brood, have: NDArray[np.int64], counts: NDArray[np.int64]) -> Brood:
     """`counts` rows for each group, made by going round the `have` rows that were planned for it."""
-    group = np.repeat(np.arange(len(counts)), counts)
-    turn = np.arange(len(group)) - (counts.cumsum() - counts)[group]
-    nth = to_device((have.cumsum() - have)[group] + turn % have[group], planned.group)
-    brood = planned.part(nth if planned.per_group else lookup(planned.group.argsort(stable=True), nth))
-    return brood.replace(per_group=int(counts[0]) if (counts == counts[0]).all() else None)
+    nth = np.arange(len(counts)).repeat(counts)
+    if planned.per_group != 1:
+        turn = np.arange(len(nth)) - (counts.cumsum() - counts)[nth]
+        nth = (have.cumsum() - have)[nth] + turn % have[nth]
+    rows, sizes = to_device(nth, planned.group), set(counts.tolist())
+    brood = planned.part(rows if planned.per_group else lookup(planned.group.argsort(stable=True), rows))
+    brood.per_group = sizes.pop() if len(sizes) == 1 else None
+    return brood

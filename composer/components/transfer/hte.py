@@ -3,11 +3,16 @@ from dataclasses import dataclass
 from torch import Generator
 
 from composer import Brood, Operator, State
-from composer.kernels.crossover import binomial, sbx
-from composer.kernels.indexing import blend
+from composer.components.inherited import per_child
+from composer.kernels.crossover import sbx
+from composer.kernels.indexing import choose_rows
+from composer.kernels.moves import Formula, differential
 from composer.kernels.sampling import chance
 from composer.kernels.shapes import Genes
 from composer.toolbox import Checked, NonNegative, Rate
+
+AMONG_MATES = Formula(base=0, head=1, tail=2, kept=0)
+"""a + F (b - c) for the mates a, b and c, crossed with a."""
 
 
 @dataclass(kw_only=True)
@@ -33,10 +38,10 @@ class HybridTransfer(Checked, Operator):
     sbx_probability: Rate = 0.9
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
-        donor, first, second = (brood.mate_genes(state, number) for number in range(3))
-        by_de = binomial(donor.add(first - second, alpha=self.weight), donor, self.crossover, random)
+        weight, rate = (per_child(value, state, brood, random) for value in (self.weight, self.crossover))
+        by_de = differential(brood.relatives(state, 3), None, AMONG_MATES, weight, rate, random)
         by_sbx = sbx(
-            first,
+            brood.mate_genes(state, 1),
             brood.parent_genes(state),
             random,
             index=self.index,
@@ -46,4 +51,4 @@ class HybridTransfer(Checked, Operator):
             other_side=1.0,
             bounded=True,
         )
-        return blend(chance(self.sbx_share, random, len(brood)).unsqueeze(1), by_sbx, by_de)
+        return choose_rows(chance(self.sbx_share, random, len(brood)), by_sbx, by_de)

@@ -52,11 +52,11 @@ def replace_holders(
     gain = np.zeros(len(group), f.dtype)
     cost, beaten, nth = np.empty(places, f.dtype), np.empty(places + 1, np.int64), np.empty(draws.shape[1], np.int64)
     for row, own in enumerate(group):
-        _tchebycheff(weights[own % tasks], child_f[row], ideal[own], scale[own], cost)
-        count = 0
+        _tchebycheff(weights, own % tasks, child_f, row, ideal, scale, own, cost)
+        beats = False
         for place in range(places):
-            count += (cost[place] < to_beat[own, place]) & pool[row, place]
-        if count == 0:
+            beats |= (cost[place] < to_beat[own, place]) & pool[row, place]
+        if not beats:
             continue
         count = 0
         for place in range(places):
@@ -99,7 +99,7 @@ def aligned_pools(
     cost = np.empty(places, weights.dtype)
     for row, own in enumerate(group):
         task = own % tasks
-        _tchebycheff(weights[task], child_f[row], ideal[own], scale[own], cost)
+        _tchebycheff(weights, task, child_f, row, ideal, scale, own, cost)
         best, least = 0, np.inf
         for place in range(places):
             if cost[place] * length[task, place] < least:
@@ -110,10 +110,17 @@ def aligned_pools(
 
 
 @loop
-def _tchebycheff(weights: ndarray, f: ndarray, ideal: ndarray, scale: ndarray, cost: ndarray) -> None:
-    """Fill `cost` with one point's cost on every subproblem."""
-    cost[:] = 0
-    for objective in range(len(f)):
-        distance = (f[objective] - ideal[objective]) / scale[objective]
-        for place in range(len(cost)):
-            cost[place] = max(cost[place], weights[objective, place] * distance)
+def _tchebycheff(
+    weights: ndarray, task: int, f: ndarray, row: int, ideal: ndarray, scale: ndarray, own: int, cost: ndarray
+) -> None:
+    """Fill `cost` with one row's cost on every subproblem. It takes whole arrays, since a slice costs as much again."""
+    for objective in range(f.shape[1]):
+        distance = (f[row, objective] - ideal[own, objective]) / scale[own, objective]
+        if objective == 0:
+            for place in range(len(cost)):
+                value = weights[task, 0, place] * distance
+                cost[place] = value if value > 0 else 0
+        else:
+            for place in range(len(cost)):
+                value, so_far = weights[task, objective, place] * distance, cost[place]
+                cost[place] = value if value > so_far else so_far

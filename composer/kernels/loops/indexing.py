@@ -120,15 +120,16 @@ def rows_side_by_side(label: ndarray, labels: int, width: int) -> ndarray:
 
 
 def take_rows(table: ndarray, rows: ndarray) -> ndarray:
-    return _take_from_both(table, table[:0], rows)
+    taken = _take_from_both(table, table[:0], rows.ravel())
+    return taken if rows.ndim == 1 else taken.reshape(*rows.shape, table.shape[1])
 
 
 def lookup_column(table: ndarray, index: ndarray, column: int) -> ndarray:
     return _take_from_both(table, table[:0], index[:, column].copy())
 
 
-def given_or_inherited(given: ndarray, of_members: ndarray, parent: ndarray) -> ndarray:
-    values = of_members.take(parent, 0)
+def given_or_inherited(given: ndarray, rows: ndarray | None, of_members: ndarray, parent: ndarray) -> ndarray:
+    given, values = given if rows is None else given.take(rows, 0), of_members.take(parent, 0)
     is_given = given == given if given.dtype.kind == "f" else given != np.iinfo(given.dtype).min
     np.copyto(values, given, "unsafe", is_given)
     return values
@@ -184,6 +185,18 @@ def overwrite(first: ndarray, second: ndarray, index: ndarray) -> ndarray:
             for column in range(first.shape[1]):
                 first[row, column] = second[at - len(first), column]
     return first
+
+
+def choose_rows(mask: ndarray, chosen: ndarray, otherwise: ndarray) -> ndarray:
+    rows = mask.nonzero()[0]
+    _put_rows(otherwise, rows, take_rows(chosen, rows))
+    return otherwise
+
+
+def prefer_wished(wished: ndarray, drawn: ndarray) -> ndarray:
+    wished = wished[:, : drawn.shape[1]]
+    np.copyto(drawn[:, : wished.shape[1]], wished, where=wished >= 0)
+    return drawn
 
 
 @loop

@@ -37,6 +37,13 @@ def transfer_codes(group: ndarray, source: ndarray, accepted: ndarray, rows: nda
     return codes
 
 
+def codes_without_child(group: ndarray, source: ndarray, paid_for: ndarray, tasks: int, runs: int) -> ndarray:
+    paying = np.zeros(runs, np.bool_)
+    paying[paid_for // tasks] = True
+    counted = paying.take(group // tasks)
+    return transfer_codes(group, source, counted, counted.nonzero()[0], tasks)
+
+
 @loop
 def fade_and_add(
     rewards: ndarray,

@@ -13,7 +13,7 @@ def mutate_at_gaps(x: ndarray, draws: ndarray, gap: float, keep: ndarray, index:
         if position >= rows * genes:
             break
         row, gene = divmod(position, genes)
-        if draws[turn, 2] < keep[row % len(keep)]:
+        if draws[turn, 2] < keep[row if len(keep) > 1 else 0]:
             draw = 2 * draws[turn, 1] - 1
             direction, u = np.sign(draw), abs(draw)
             behind = 0.5 + direction * (x[row, gene] - 0.5)

@@ -3,6 +3,7 @@ from numpy import ndarray
 
 from composer.kernels.loops import loop
 from composer.kernels.loops.ledger import lower_ideal
+from composer.kernels.penalties import FEWEST_VALUES, GAP_IN_SAMPLE
 
 
 @loop
@@ -54,3 +55,37 @@ def lower_ideal_but_for_penalties(
 ) -> ndarray:
     counts = ~_rows_above_ceiling(f, ceiling, group, infeasible)
     return lower_ideal(ideal, f.compress(counts, 0), group[counts])
+
+
+def fence_of(f: ndarray, infeasible: float, margin: float) -> ndarray:
+    values = f.transpose(0, 2, 1).astype(np.float64, order="C")
+    values.sort()
+    return _fence_of_sorted(values, float(f.dtype.type(infeasible)), float(margin)).astype(f.dtype)
+
+
+@loop
+def _fence_of_sorted(values: ndarray, infeasible: float, margin: float) -> ndarray:
+    groups, objectives, places = values.shape
+    fence, distance = np.empty((groups, objectives)), np.empty(places)
+    for own in range(groups):
+        for objective in range(objectives):
+            count, least, before = 0, 0.0, np.nan
+            for value in values[own, objective]:
+                if abs(value) < infeasible and value != before:
+                    least, before = least if count else value, value
+                    distance[count] = value - least
+                    count += 1
+            fence[own, objective] = np.inf
+            if count >= FEWEST_VALUES:
+                end = max(count // 8, FEWEST_VALUES - 2)
+                while end < count - 2:
+                    upper_half, cluster = (
+                        distance[end] / distance[(end + 1) // 2],
+                        distance[count - 2] / distance[end + 1],
+                    )
+                    if distance[end + 1] / distance[end] > max(upper_half, cluster, GAP_IN_SAMPLE):
+                        break
+                    end += 1
+                reach = distance[end] * (distance[end] / distance[(end + 1) // 2]) ** (margin / count)
+                fence[own, objective] = min(least + reach, infeasible)
+    return fence

@@ -146,6 +146,16 @@ def _note_generation(
 
 
 def ended_attempts(widest: ndarray, mean: ndarray, stalled: ndarray | None, collapsed: float) -> ndarray:
-    with np.errstate(all="ignore"):
-        goes_on = (widest > collapsed) & np.isfinite(widest + np.add.reduce(mean, 1, keepdims=True))
-    return (~goes_on if stalled is None else ~goes_on | stalled).nonzero()[0].copy()
+    return _ended_attempts(widest, mean, np.zeros(widest.shape, np.bool_) if stalled is None else stalled, collapsed)
+
+
+@loop
+def _ended_attempts(widest: ndarray, mean: ndarray, stalled: ndarray, collapsed: float) -> ndarray:
+    ended, count = np.empty(len(mean), np.int64), 0
+    for own in range(len(mean)):
+        total = widest[own, 0]
+        for gene in range(mean.shape[1]):
+            total += mean[own, gene]
+        ended[count] = own
+        count += stalled[own, 0] or not widest[own, 0] > collapsed or not np.isfinite(total)
+    return ended[:count]
