@@ -52,17 +52,22 @@ def replace_holders(
     gain = np.zeros(len(group), f.dtype)
     cost, beaten, nth = np.empty(places, f.dtype), np.empty(places + 1, np.int64), np.empty(draws.shape[1], np.int64)
     for row, own in enumerate(group):
-        _tchebycheff(weights, own % tasks, child_f, row, ideal, scale, own, cost)
-        beats = False
+        # Most children improve no place, and as a rule two of their objectives show that.
+        task, last, count = own % tasks, objectives - 1, 0
+        first_gap = (child_f[row, 0] - ideal[own, 0]) / scale[own, 0]
+        last_gap = (child_f[row, last] - ideal[own, last]) / scale[own, last]
         for place in range(places):
-            beats |= (cost[place] < to_beat[own, place]) & pool[row, place]
-        if not beats:
+            bar = to_beat[own, place]
+            count += ~((weights[task, 0, place] * first_gap >= bar) | (weights[task, last, place] * last_gap >= bar))
+        if count == 0:
             continue
+        _tchebycheff(weights, task, child_f, row, ideal, scale, own, cost)
         count = 0
         for place in range(places):
             beaten[count] = place
             count += (cost[place] < to_beat[own, place]) & pool[row, place]
-        without_replacement(draws[row], count, nth)
+        if count:
+            without_replacement(draws[row], count, nth)
         for turn in range(min(count, len(nth)) if len(nth) else count):
             place = beaten[nth[turn] if len(nth) else turn]
             if cost[place] < held[own, place]:
