@@ -109,8 +109,8 @@ class Brood:
     @staticmethod
     def join(parts: Sequence["Brood"]) -> "Brood":
         """The rows of several broods, in order."""
-        if (joined := _rejoined(parts)) is not None:
-            return joined
+        if (rejoined := _rejoined(parts)) is not None:
+            return rejoined
         if any(part.transferred is not None for part in parts):
             parts = [part.replace(transferred=part.transfers) for part in parts]
         given = [part.tensors() for part in parts]

@@ -45,7 +45,7 @@ def fold(
     cost = f.clamp(-largest, largest)
     if violation is not None:
         cost = torch.where(told[:, -1:] > 0, (told[:, -1:].log() + offset) * unit, cost)
-    cost.masked_fill_(~told.isfinite().all(1, keepdim=True), failed)
+    cost.masked_fill_((told * 0).sum(1, keepdim=True).isnan(), failed)  # infinity times 0 is NaN too
     return (
         cost.new_full((rows, cost.shape[1]), unpaid).index_copy_(0, paid, cost),
         told.new_full((rows, told.shape[1]), torch.nan).index_copy_(0, paid, told),

@@ -65,12 +65,13 @@ def cross_by_table(
     genes, draws = a.shape[1], draws.int()
     flips, level = draws[:, genes + 1, None] < flipped, draws[:, :genes]
     start, goal = torch.where(flips, b, a), torch.where(flips, a, b)
+    way = goal - start
     if power:  # squeeze the levels into the part of the distribution that stays inside the cube
-        first = (level >= near) * near
-        side = (start - goal).sign() * (1 - 2 * (level >= near))
-        beyond = (((start - goal).abs() / (1 + side * (1 - start - goal))).clamp(max=1) ** power).nan_to_num(0) / 2
-        level = torch.where(level < spread, level - ((level - first) * beyond + 0.5).int(), level)
-    return torch.where(draws[:, genes, None] < crossed, start + lookup(steps, level) * (goal - start), a)
+        is_far = level >= near
+        side = way.where(is_far, -way).sign()
+        beyond = ((way.abs() / (1 + side * (1 - start - goal))).clamp(max=1) ** power).nan_to_num(0) / 2
+        level = torch.where(level < spread, level - ((level - is_far * near) * beyond + 0.5).int(), level)
+    return torch.where(draws[:, genes, None] < crossed, start + lookup(steps, level) * way, a)
 
 
 def binomial(offered: Genes, parent: Genes, rate: float | Tensor, random: Generator) -> Genes:

@@ -34,7 +34,7 @@ def mutate_at_gaps(x: Genes, draws: Tensor, gap: float, keep: Tensor, index: flo
     position = (torch.log1p(-draws[:, 0].double()) * gap).clamp_(max=total).long().add_(1).cumsum_(0).sub_(1)
     inside = position < total
     position.clamp_(max=total - 1)
-    mutates = inside & (draws[:, 2] < keep.take(position // x.shape[1] % len(keep)))
+    mutates = inside & (draws[:, 2] < (keep if len(keep) == 1 else keep.take(position // x.shape[1])))
 
     draw = 2 * draws[:, 1].to(x.dtype) - 1
     direction, u = draw.sign(), draw.abs()

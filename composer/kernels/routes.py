@@ -37,10 +37,11 @@ class _Twin:
 
 def array_of(tensor: Tensor) -> NDArray[Any]:
     """A contiguous array with the values of a CPU tensor, which shares its memory unless that has gaps."""
-    if twin := getattr(tensor, "_twin", None):
-        return twin.array
-    if not tensor.is_contiguous():
-        return tensor.contiguous().numpy()
+    try:
+        return tensor._twin.array  # type: ignore[attr-defined]
+    except AttributeError:
+        if not tensor.is_contiguous():
+            return tensor.contiguous().numpy()
     tensor._twin = twin = _Twin()  # type: ignore[attr-defined]
     twin.array = tensor.numpy()
     return twin.array

@@ -88,7 +88,8 @@ def decode_distinct(draws: Tensor, limit: RowIndex) -> Int[Tensor, "rows count"]
     count, limit = draws.shape[1], limit.unsqueeze(1)
     picked = (draws.double() * (limit - indices(count, draws)).clamp_(min=1)).long()
     for turn in range(count - 2, -1, -1):
-        picked[:, turn + 1 :] += picked[:, turn + 1 :] >= picked[:, turn, None]
+        later = picked[:, turn + 1 :]
+        later += later >= picked[:, turn, None]
     return torch.minimum(picked, (limit - 1).clamp_(min=0))
 
 

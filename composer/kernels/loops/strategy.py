@@ -38,8 +38,8 @@ def _rows_of(factor: ndarray) -> ndarray:
 def adapt(
     z: ndarray, foreign: ndarray, order: ndarray, table: ndarray, real: ndarray, factor: ndarray, *others: ndarray
 ) -> tuple[ndarray, ...]:
-    update, *others = _adapt(z, foreign, order, table, real, _rows_of(factor), *others)  # type: ignore[assignment]
-    return update.reshape(factor.shape), *others
+    update, *moved = _adapt(z, foreign, order, table, real, _rows_of(factor), *others)
+    return update.reshape(factor.shape), *moved
 
 
 @loop
