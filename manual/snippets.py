@@ -13,7 +13,7 @@ from types import ModuleType
 # A fenced block, or else code within a sentence that starts as a command does.
 _CODE = re.compile(
     r"^```(?P<language>\w*)(?P<info>[^\n]*)\n(?P<text>.*?)^```"
-    r"|`(?P<inline>(?:python3? |pip |mlflow |scripts/\w+(?=[ `]))[^`]*)`",
+    r"|`(?P<inline>(?:python |pip |mlflow |pdflatex |scripts/\w+(?=[ `]))[^`]*)`",
     re.DOTALL | re.MULTILINE,
 )
 _FILE_COMMENT = re.compile(r"(?:# @package \S+\n)?# (\S+\.(?:py|yaml))\b")

@@ -5,6 +5,8 @@ import os
 import re
 import runpy
 import shlex
+import shutil
+import subprocess
 import sys
 import tomllib
 from pathlib import Path
@@ -27,7 +29,16 @@ TINY = ["runs=2", "budget=200", "pop_size=20", "history_points=1", "workers=1", 
 SMALLER = {
     "experiment=ranking": ["suite=vessel", "algo=ga,cma_es"],
     "experiment=mmtea_dts_ablation": ["algo=mmtea_dts,mmtea_dts_no_kt"],
+    "experiment=audit algo=ct_emt_moes": ["control=none,shifted"],
+    "out=sweeps/first": ["algo=mmtea_dts,nsga2"],
+    "out=sweeps/parts": ["source=transfer_potential,rmp", "transfer=hte,hct", "mutation=none", "problems=[CPLX1]"],
+    "out=sweeps/idea": ["transfer=hte,borrowed_step", "problems=[CPLX1]"],
+    "launcher=joblib": ["hydra.launcher.n_jobs=1", "algo=nsga2,moead"],
+    "launcher=submitit_slurm": ["algo=momfia"],
+    "sweeper=optuna": ["hydra.sweeper.n_trials=2"],
 }
+# Figures take long, so only the report that a page puts into a paper draws them.
+WITH_FIGURES = "sweeps/first --out report"
 # The commands that cannot run here, by how they start, and why.
 NOT_RUN = {
     r"scripts/(test|docs)\b": "CI runs these, or their steps, and this test is one of them",
@@ -55,6 +66,9 @@ def run_tiny(words):
     """Run a command of the manual in this process, at a tiny size."""
     if any(re.match(start, shlex.join(words)) for start in NOT_RUN):
         return
+    if words[0] == "pdflatex":
+        run_latex(words)
+        return
     words = words[1:] if words[0].startswith("PYTHONPATH=") else words
     scripts = {"scripts/run": "composer", "scripts/bench": "benchmarks.speed"}
     words = ["python", "-m", scripts[words[0]], *words[1:]] if words[0] in scripts else words
@@ -62,9 +76,9 @@ def run_tiny(words):
     if words[2] == "composer" and not {"--describe", "--help", "--version"} & {*words}:
         for command in tiny_jobs(words):
             run_command(command)
-    elif words[2] == "composer.report":
+    elif words[2] == "composer.report" and shlex.join(words[3:]) != WITH_FIGURES:
         run_command([*words, "--figures", "none"])
-    elif words[2] == "composer":
+    elif words[2].startswith("composer"):
         run_command(words)
     else:
         run_program(words[2], words[3:])
@@ -73,20 +87,28 @@ def run_tiny(words):
 def tiny_jobs(words):
     """The command for each suite that it lists, with that suite's first problem and the sizes of `TINY`."""
     line = shlex.join(words)
-    words = [*words, *(extra for text, extras in SMALLER.items() if text in line for extra in extras)]
+    words = overridden(words, [extra for text, extras in SMALLER.items() if text in line for extra in extras])
     if "submitit_slurm" in line:  # There is no cluster, so only its config is composed. See tests/jobs/test_slurm.py.
-        one_job = [re.sub(r"^(algo=\w+),.*", r"\1", word) for word in words[3:] if word != "-m"]
-        yield [*words[:3], *one_job, "--cfg", "hydra"]
+        yield [*words[:3], *(word for word in words[3:] if word != "-m"), "--cfg", "hydra"]
         return
-    words = [re.sub(r"(n_trials|n_jobs)=\d+", r"\1=1", word) for word in words]
     keys = dict(word.split("=", 1) for word in words if "=" in word)
     for suite in keys.get("suite", "cplx").split(","):
-        chosen = [f"suite={suite}" if word.startswith("suite=") else word for word in words]
-        if suite in NAMES and "problems" not in keys and "--config-name" not in words:
+        sizes = [*TINY, f"suite={suite}"] if "suite" in keys else [*TINY]
+        if suite in NAMES and "problems" not in keys:
             skip_without_data(suite)
-            chosen.append(f"problems=[{NAMES[suite][0]}]")
-        replaced = {setting.partition("=")[0] for setting in TINY}
-        yield [word for word in chosen if word.partition("=")[0] not in replaced] + TINY
+            sizes.append(f"problems=[{NAMES[suite][0]}]")
+        yield overridden(words, sizes)
+
+
+def overridden(words, overrides):
+    keys = {override.partition("=")[0] for override in overrides}
+    return [word for word in words if word.partition("=")[0] not in keys] + overrides
+
+
+def run_latex(words):
+    if not shutil.which("kpsewhich") or subprocess.run(["kpsewhich", "IEEEtran.cls"], capture_output=True).returncode:
+        pytest.skip("LaTeX with IEEEtran is not installed")
+    subprocess.run([words[0], "-halt-on-error", "-interaction=nonstopmode", *words[1:]], check=True)
 
 
 def skip_without_data(suite):
