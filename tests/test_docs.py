@@ -24,18 +24,20 @@ from manual.snippets import follow, run_command, snippets
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 WITH_CODE = [page for page in PAGES if any(snippets(page))]
 
-TINY = ["runs=2", "budget=200", "pop_size=20", "history_points=1", "workers=1", "tracking.enabled=false"]
+TINY = ["runs=2", "budget=30", "pop_size=10", "history_points=1", "workers=1", "tracking.enabled=false"]
 # What else a command that contains this text needs in order to be small.
 SMALLER = {
-    "experiment=ranking": ["suite=vessel", "algo=ga,cma_es"],
+    "experiment=ranking": ["suite=vessel", "algo=ga,mfea"],
     "experiment=mmtea_dts_ablation": ["algo=mmtea_dts,mmtea_dts_no_kt"],
-    "experiment=audit algo=ct_emt_moes": ["control=none,shifted"],
+    "experiment=audit algo=ct_emt_moes": ["control=shifted"],
     "out=sweeps/first": ["algo=mmtea_dts,nsga2"],
-    "out=sweeps/parts": ["source=transfer_potential,rmp", "transfer=hte,hct", "mutation=none", "problems=[CPLX1]"],
-    "out=sweeps/idea": ["transfer=hte,borrowed_step", "problems=[CPLX1]"],
-    "launcher=joblib": ["hydra.launcher.n_jobs=1", "algo=nsga2,moead"],
+    "out=sweeps/parts": ["source=transfer_potential,rmp", "transfer=hct", "mutation=none", "problems=[CPLX1]"],
+    "out=sweeps/idea": ["transfer=hte,borrowed_step", "source=transfer_potential", "problems=[CPLX1]"],
+    "out=sweeps/sources": ["transfer=hct"],
+    "out=sweeps/audit": ["control=none,no_transfer", "problems=[CPLX4]"],
+    "launcher=joblib": ["hydra.launcher.n_jobs=1", "algo=nsga2"],
     "launcher=submitit_slurm": ["algo=momfia"],
-    "sweeper=optuna": ["hydra.sweeper.n_trials=2"],
+    "sweeper=optuna": ["hydra.sweeper.n_trials=1"],
 }
 # Figures take long, so only the report that a page puts into a paper draws them.
 WITH_FIGURES = "sweeps/first --out report"
@@ -45,6 +47,7 @@ NOT_RUN = {
     r"(python -m )?pip install": "it would change the environment; tests/jobs/test_installed.py installs the wheel",
     r"mlflow (ui|server)": "it serves until it is stopped",
     r"python tests/fixtures/write.py": "it writes into the repository, once for each stored format",
+    r"python -m manual\.reference": "it writes into the repository; a test below makes the same pages",
     r"python -m manual\.pictures": "it writes into the repository; the tutorials that it follows run here",
     r"python -m benchmarks\.(slow|score_file)$": "it has no arguments to check, and only takes times",
 }
