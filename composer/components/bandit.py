@@ -8,8 +8,8 @@ from pydantic import Field
 from torch import Generator, Tensor
 
 from composer import Outcome, State
-from composer.kernels.ledger import fade_and_add, match_probabilities
-from composer.kernels.sampling import categorical
+from composer.kernels.ledger import fade_and_add, match_probabilities, pull_arms
+from composer.kernels.sampling import uniform
 from composer.kernels.shapes import RowIndex
 from composer.toolbox import NonNegative, Rate
 
@@ -46,7 +46,8 @@ class Bandit:
         return match_probabilities(self.rewards, self.trials, STUCK, self.sharpness, self.reserve)
 
     def pull(self, group: RowIndex, random: Generator) -> RowIndex:
-        return categorical(self.probabilities(), group, random)
+        draws = uniform(random, group.shape[0], dtype=torch.float32)
+        return pull_arms(self.rewards, self.trials, STUCK, self.sharpness, self.reserve, group, draws)
 
     def credit(self, group: RowIndex, arm: RowIndex, outcome: Outcome) -> None:
         self.rewards, self.trials = fade_and_add(

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
+from types import UnionType
 from typing import TYPE_CHECKING, Any
 
 from composer.config import values
@@ -115,8 +116,13 @@ def _checked(key: str, parameters: Mapping[str, inspect.Parameter], arguments: d
                 raise ValueError(f"unknown key '{key}.{name}': {suggest(str(name), parameters)}")
             continue
         annotation = parameters[name].annotation
-        kind = annotation.__name__ if isinstance(annotation, type) else str(annotation)
+        kind = annotation.__name__ if isinstance(annotation, type) else _spelled(annotation)
         if check := _CHECKS.get(kind.removesuffix(" | None")):
             value = literal(value)
             checked[name] = None if value is None and kind.endswith(" | None") else check(f"{key}.{name}", value)
     return checked
+
+
+def _spelled(annotation: Any) -> str:
+    """Only text and plain unions can name a checked type, and spelling out any other annotation is slow."""
+    return str(annotation) if isinstance(annotation, str | UnionType) else ""

@@ -1,5 +1,6 @@
 """The best points that a search has seen, kept apart from the population. They take no part in the search."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import torch
@@ -9,9 +10,9 @@ from composer.engine.roles import ReturnsArchive
 from composer.engine.space import Space
 from composer.engine.state import State
 from composer.kernels import costs
-from composer.kernels.indexing import concatenate, lookup, padded, stable_order, tabulate, true_indices
-from composer.kernels.shapes import GroupCounts, PlaceIndex, PlaceMask, RowIndex
-from composer.kernels.survival import best_points
+from composer.kernels.indexing import concatenate, lookup
+from composer.kernels.shapes import GroupCounts, GroupObjectives, PlaceIndex, PlaceMask, RowIndex
+from composer.kernels.survival import best_points, costs_by_group, kept_first, kept_rows
 
 Points = dict[str, Tensor]
 """Tensors with one row for each point. `group` and `cost` decide what is kept, and the others go along."""
@@ -40,34 +41,33 @@ class Archive:
         else:
             points = _joined(self.batches)
             table, kept = self._choose(points, state, self.space.pop_size)
-            self.batches = [take_points(points, lookup(table.flatten(), true_indices(kept)))]
+            self.batches = [take_points(points, kept_rows(table, kept))]
 
-    def filled_up(self, members: Points, state: State) -> tuple[Points, GroupCounts]:
+    def filled_up(
+        self, members: Points, state: State, names: Iterable[str] | None = None
+    ) -> tuple[Points, GroupCounts]:
         """What the keeper takes of the `members` and the archive, and then other members, for all places of `state`.
 
-        Returns the points in order of group, and how many of each group's count.
+        Returns the points in order of group, and how many of each group's count. `names` may limit their tables.
         """
-        points = _joined([members, *self.batches])
+        points = _joined([members, *self.batches], names)
         table, kept = self._choose(points, state, state.places)
-        rows = table.gather(1, stable_order((~kept).long())[:, : state.places])
-        return take_points(points, rows.flatten()), state.size.maximum(kept.sum(1))
+        rows, size = kept_first(table, kept, state.size, state.places)
+        return take_points(points, rows), size
 
     def _choose(self, points: Points, state: State, size: int) -> tuple[PlaceIndex, PlaceMask]:
         """Each group's rows of `points`, and which of them the keeper keeps."""
         assert self.keeper is not None
-        table = tabulate(points["group"], self.space.groups)
-        return table, self.keeper.keep(
-            state, lookup(padded(points["cost"], costs.empty(self.space.dtype)), table), size
-        )
+        table, cost = self._by_group(points)
+        return table, self.keeper.keep(state, cost, size)
 
     def best(self) -> Points:
         """The best points in order of group. Every group has at least one, which may be infeasible or failed."""
-        space = self.space
         points = _joined(self.batches)
-        rows = best_points(
-            points["cost"], tabulate(points["group"], space.groups), space.pop_size, costs.empty(space.dtype)
-        )
-        return take_points(points, rows)
+        return take_points(points, best_points(*self._by_group(points), self.space.pop_size))
+
+    def _by_group(self, points: Points) -> tuple[PlaceIndex, GroupObjectives]:
+        return costs_by_group(points["cost"], points["group"], self.space.groups, costs.empty(self.space.dtype))
 
 
 def take_points(points: Points, rows: RowIndex) -> Points:
@@ -80,14 +80,14 @@ def widened(table: Tensor, columns: int, fill: float) -> Tensor:
     return table if missing <= 0 else torch.cat([table, table.new_full((len(table), missing), fill)], 1)
 
 
-def _joined(batches: list[Points]) -> Points:
+def _joined(batches: list[Points], names: Iterable[str] | None = None) -> Points:
     """The rows of all batches in order. Columns that a batch lacks had not been told by then, and are NaN."""
 
     def column(name: str) -> Tensor:
         tables = [batch[name] if name in batch else batch["cost"][:, :0] for batch in batches]
-        if tables[0].ndim == 2:
+        if name in ("g", "h"):  # only the constraints can grow in number
             columns = max(table.shape[1] for table in tables)
             tables = [widened(table, columns, torch.nan) for table in tables]
         return concatenate(tables)
 
-    return {name: column(name) for name in batches[0] | batches[-1]}
+    return {name: column(name) for name in names or batches[0] | batches[-1]}

@@ -10,6 +10,7 @@ from torch import Tensor
 
 from composer.engine.state import State
 from composer.kernels.indexing import (
+    carry_trait,
     concatenate,
     copy_of,
     differs,
@@ -144,6 +145,11 @@ class Brood:
         if name not in state.traits:  # members do not keep this one
             return traits[name] if rows is None else lookup(traits[name], rows)
         return given_or_inherited(traits[name], rows, state.traits[name], self.parent)
+
+    def surviving_traits(self, state: State, origin: RowIndex) -> dict[str, Tensor]:
+        """The traits of the members and children that `Survivors.flat_origin` names."""
+        (given, rows), parent = self._stored_traits(), self.parent
+        return {name: carry_trait(old, given.get(name), rows, parent, origin) for name, old in state.traits.items()}
 
     def _stored_traits(self) -> tuple[dict[str, Tensor], RowIndex | None]:
         """Tables that hold the given traits, and this brood's rows in them; None if they hold just these rows."""

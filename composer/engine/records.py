@@ -18,6 +18,7 @@ from composer.engine.tally import Tally
 from composer.kernels import costs
 from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, take_from_both
 from composer.kernels.ledger import codes_without_child, transfer_codes
+from composer.kernels.routes import to_host
 from composer.kernels.shapes import Genes, GroupCounts, Objectives, RowIndex, RowMask, RowValues
 
 
@@ -81,9 +82,9 @@ class Records:
             self.tally.add(codes_without_child(group, source, lookup(brood.group, paid), tasks, runs))
 
     def objectives(self, state: State) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-        points, _ = self._returned(state)
-        feasible = points["cost"][:, 0] < costs.infeasible(self.space.dtype)
-        return self._by_task(points["told"][:, :-1].double()), self._by_task(feasible)
+        points, _ = self._returned(state, ("group", "cost", "told"))
+        cost, told = self._by_task(points["cost"]), self._by_task(points["told"])
+        return told[..., :-1].astype(np.float64), cost[..., 0] < costs.infeasible(self.space.dtype)
 
     def solutions(self, state: State) -> Solutions:
         return self._solutions(*self._returned(state))
@@ -119,11 +120,11 @@ class Records:
         group = self.space.each_group(state.places)
         return {"group": group, "cost": state.f.flatten(0, 1), "x": state.members, **self.members}
 
-    def _returned(self, state: State) -> tuple[Points, GroupCounts]:
+    def _returned(self, state: State, names: Sequence[str] | None = None) -> tuple[Points, GroupCounts]:
         """The points that stand for the population in a result, and how many of each group's count."""
         if self._archive is None or self._archive.keeper is None:
             return self._members_of(state), state.size
-        return self._archive.filled_up(self._members_of(state), state)
+        return self._archive.filled_up(self._members_of(state), state, names)
 
     def _solutions(self, points: Points, size: Tensor) -> Solutions:
         """From points in order of group, equally many for each, of which the first `size` count."""
@@ -137,7 +138,7 @@ class Records:
         return Solutions(x.clip(lower, upper), told[..., :-1], told[..., -1], sizes, g, h)
 
     def _by_task(self, values: Tensor) -> NDArray[Any]:
-        return values.cpu().numpy().reshape(self.space.runs, self.space.tasks, -1, *values.shape[1:]).copy()
+        return to_host(values).reshape(self.space.runs, self.space.tasks, -1, *values.shape[1:]).copy()
 
 
 def _fits(values: Tensor, like: Tensor) -> bool:

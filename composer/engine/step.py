@@ -17,7 +17,6 @@ from composer.kernels.indexing import (
     indices,
     merge_rows,
     prefer_wished,
-    take_from_both,
 )
 from composer.kernels.shapes import Genes, RowIndex
 from composer.kernels.survival import route_rows, take_survivors
@@ -74,8 +73,7 @@ def conclude(
     brood = litter.brood
     survivors = algorithm.selection.survive(state, brood, children, algorithm.population.size(state), random)
     outcome = Outcome(state, brood.parent, children, survivors)
-    origin = survivors.flat_origin
-    traits = {name: take_from_both(old, brood.trait(state, name), origin) for name, old in state.traits.items()}
+    traits = brood.surviving_traits(state, survivors.flat_origin)
     after = settle(state, survivors, children)
     after.step, after.traits, after.shared, after.transfers_without_child = state.step + 1, traits, {}, []
 

@@ -41,6 +41,12 @@ def concatenate(parts: list[Tensor]) -> Tensor:
     return torch.cat(parts)
 
 
+@has_loop
+def repeat_each(rows: RowIndex, times: int) -> RowIndex:
+    """Each entry `times` times in a row."""
+    return rows.unsqueeze(1).expand(-1, times).flatten()
+
+
 @also_on_arrays
 def differs(a: Tensor, b: Tensor) -> Tensor:
     """`a != b`."""
@@ -178,6 +184,15 @@ def given_or_inherited(given: Tensor, rows: RowIndex | None, of_members: Tensor,
     given = given if rows is None else given.index_select(0, rows)
     unset = given.isnan() if given.is_floating_point() else given == torch.iinfo(given.dtype).min
     return of_members.index_select(0, parent).where(unset, given.to(of_members.dtype))
+
+
+@has_loop
+def carry_trait(
+    of_members: Tensor, given: Tensor | None, rows: RowIndex | None, parent: RowIndex, origin: RowIndex
+) -> Tensor:
+    """The survivors' values of a trait, where the children's are `given_or_inherited`."""
+    own = lookup(of_members, parent) if given is None else given_or_inherited(given, rows, of_members, parent)
+    return take_from_both(of_members, own, origin)
 
 
 def padded(values: Tensor, fill: float) -> Tensor:

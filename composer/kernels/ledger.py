@@ -5,6 +5,7 @@ from torch import Tensor
 
 from composer.kernels.indexing import count_by, sum_by, true_indices
 from composer.kernels.routes import has_loop
+from composer.kernels.sampling import invert_cumulative
 from composer.kernels.shapes import Genes, Objectives, PerGene, PerObjective, RowIndex, RowMask, RowValues
 
 
@@ -57,10 +58,17 @@ def fade_and_add(
     return keep * rewards + earned.view_as(rewards), keep * trials + count_by(cell, cells).view_as(trials)
 
 
-@has_loop
 def match_probabilities(rewards: Tensor, trials: Tensor, least: float, sharpness: float, reserve: float) -> Tensor:
     """Each arm's share of (mean reward + `least`) ** `sharpness` in its row, with `reserve` shared equally."""
     pay = (rewards / (trials + 1.0)).add_(least)
     if sharpness != 1:
         pay.pow_(sharpness)
     return pay.mul_((1 - reserve) / pay.sum(1, keepdim=True)).add_(reserve / pay.shape[1])
+
+
+@has_loop
+def pull_arms(
+    rewards: Tensor, trials: Tensor, least: float, sharpness: float, reserve: float, group: RowIndex, draws: RowValues
+) -> RowIndex:
+    """For each row's uniform draw an arm of its group, by `match_probabilities`."""
+    return invert_cumulative(match_probabilities(rewards, trials, least, sharpness, reserve), group, draws)

@@ -11,15 +11,18 @@ from composer.kernels.indexing import (
     padded,
     rows_by_label,
     stable_order,
+    tabulate,
     take_from_both,
 )
-from composer.kernels.routes import has_loop
+from composer.kernels.routes import also_on_arrays, has_loop
 from composer.kernels.shapes import (
     Genes,
+    GroupCounts,
     GroupGenes,
     GroupObjectives,
     Objectives,
     PlaceIndex,
+    PlaceMask,
     RowIndex,
     RowMask,
     RowValues,
@@ -72,18 +75,29 @@ def replace_parents(
 
 
 @has_loop
-def best_points(cost: Objectives, table: PlaceIndex, most: int, empty: float) -> RowIndex:
-    """Each group's best row, or with several objectives the `most` least crowded of those that none dominates.
+def costs_by_group(cost: Objectives, group: RowIndex, groups: int, empty: float) -> tuple[PlaceIndex, GroupObjectives]:
+    """Each group's rows, as `tabulate` gives them, and their costs with `empty` in the gaps."""
+    table = tabulate(group, groups)
+    return table, lookup(padded(cost, empty), table)
 
-    Args:
-        cost: the points' costs.
-        table: each group's rows, as `tabulate` gives them.
-        most: how many points of a front are kept.
-        empty: a cost above all others.
-    """
-    cost = lookup(padded(cost, empty), table)
+
+@has_loop
+def best_points(table: PlaceIndex, cost: GroupObjectives, most: int) -> RowIndex:
+    """Of `costs_by_group`, each group's best row, or with several objectives the `most` least crowded of its front."""
     if cost.shape[2] == 1:
         return table.gather(1, cost.argmin(1)).flatten()
     out = ~nondominated(cost) | repeats(cost)
     order = stable_order(crowding_distance(cost, out.long()).masked_fill_(out, -1).neg_())[:, :most]
     return table.gather(1, order)[indices(order.shape[1], order) < (~out).sum(1, keepdim=True)]
+
+
+@also_on_arrays
+def kept_rows(table: PlaceIndex, kept: PlaceMask) -> RowIndex:
+    """The entries of `table` that are `kept`, in order."""
+    return table[kept]
+
+
+@has_loop
+def kept_first(table: PlaceIndex, kept: PlaceMask, size: GroupCounts, places: int) -> tuple[RowIndex, GroupCounts]:
+    """Each group's `kept` entries and then its others, up to `places`, and the larger of their count and `size`."""
+    return table.gather(1, stable_order((~kept).long())[:, :places]).flatten(), size.maximum(kept.sum(1))

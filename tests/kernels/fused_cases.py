@@ -92,7 +92,15 @@ def step_cases(seed):
         keys.note_points: [table, points, group, own_genes],
         keys.repeating_rows: [mask, relatives[0][parent].where(a < 0.8, a), group, own_genes, relatives[0], parent],
         ledger.rows_by_task: [group, 2],
-        ledger.match_probabilities: [real(groups, 5) * whole(2, groups, 5), real(groups, 5), 1e-4, seed % 3 + 1.0, 0.2],
+        ledger.pull_arms: [
+            real(groups, 5) * whole(2, groups, 5),
+            real(groups, 5),
+            1e-4,
+            seed % 3 + 1.0,
+            0.2,
+            group,
+            real(rows).float(),
+        ],
         moves.apply_formula: [
             *(*relatives, a, list(RULES.values())[seed % 8], real(rows if odd else 1)),
             *((coins, real(1 if odd else rows)) if seed < 8 else (None, None)),
@@ -143,7 +151,17 @@ def step_cases(seed):
         survival.take_survivors: [x.clone(), f, a, child_f, origin if odd else origin.flip(1), odd],
         survival.placed_children: [origin, members, rows],
         survival.replace_parents: [f, child_f, parent, mask if seed % 3 == 1 else None],
-        survival.best_points: [child_f, indexing.tabulate(group, groups), 3, costs.empty(f.dtype)],
+        survival.costs_by_group: [child_f, group, groups + 1, costs.empty(f.dtype)],
+        survival.best_points: [origin, f, 3],
+        survival.kept_first: [origin, x[..., 0] < 0.7, size, places - 1],
+        indexing.repeat_each: [group, 3],
+        indexing.carry_trait: [
+            real(members, 2) if odd else whole(9, members),
+            given if seed % 3 else None,
+            None,
+            parent,
+            origin.flatten(),
+        ],
         walls.to_genes: [torch.cat([8 * a - 4, a / 20 - 0.025, a / 20 + 0.975])],
     }
 

@@ -5,7 +5,7 @@ from torch import Generator
 
 from composer import Brood, Outcome, Source, State
 from composer.engine import HasOwnTraits
-from composer.kernels.indexing import lookup, padded, tabulate, true_indices
+from composer.kernels.indexing import lookup, padded, repeat_each, tabulate, true_indices
 from composer.kernels.potential import follow_potential, leading_rows, priorities, send_away
 from composer.kernels.sampling import chance, uniform
 from composer.kernels.shapes import RowIndex
@@ -43,7 +43,7 @@ class TransferPotential(Checked, Wrapper, HasOwnTraits, Source):
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
         rows = self._breeders(state, brood, random)
-        brood = brood.part(rows if self.children == 1 else rows.repeat_interleave(self.children))
+        brood = brood.part(rows if self.children == 1 else repeat_each(rows, self.children))
         if self.inner:
             return self.inner.choose(state, brood, random)
         if state.space.tasks == 1 or not state.transfer_enabled:

@@ -76,6 +76,10 @@ def concatenate(parts: list[ndarray]) -> ndarray:
     return np.concatenate(parts)
 
 
+def repeat_each(rows: ndarray, times: int) -> ndarray:
+    return rows.repeat(times)
+
+
 def rows_by_label(label: ndarray, labels: int) -> tuple[ndarray, ...]:
     order, counts = sort_labels(label, labels)
     shares, start = [], 0
@@ -133,6 +137,13 @@ def given_or_inherited(given: ndarray, rows: ndarray | None, of_members: ndarray
     is_given = given == given if given.dtype.kind == "f" else given != np.iinfo(given.dtype).min
     np.copyto(values, given, "unsafe", is_given)
     return values
+
+
+def carry_trait(
+    of_members: ndarray, given: ndarray | None, rows: ndarray | None, parent: ndarray, origin: ndarray
+) -> ndarray:
+    own = of_members.take(parent, 0) if given is None else given_or_inherited(given, rows, of_members, parent)
+    return take_from_both(of_members, own, origin)
 
 
 @loop

@@ -3,6 +3,7 @@ from numpy import ndarray
 
 from composer.kernels.loops import loop
 from composer.kernels.loops.indexing import sort_labels
+from composer.kernels.loops.sampling import invert_cumulative
 
 
 def rows_by_task(group: ndarray, tasks: int) -> ndarray:
@@ -64,7 +65,9 @@ def fade_and_add(
 
 
 @loop
-def match_probabilities(rewards: ndarray, trials: ndarray, least: float, sharpness: float, reserve: float) -> ndarray:
+def pull_arms(
+    rewards: ndarray, trials: ndarray, least: float, sharpness: float, reserve: float, group: ndarray, draws: ndarray
+) -> ndarray:
     groups, arms = rewards.shape
     pay = np.empty_like(rewards)
     for own in range(groups):
@@ -75,4 +78,4 @@ def match_probabilities(rewards: ndarray, trials: ndarray, least: float, sharpne
             total += pay[own, arm]
         for arm in range(arms):
             pay[own, arm] = pay[own, arm] * ((1 - reserve) / total) + reserve / arms
-    return pay
+    return invert_cumulative(pay, group, draws)

@@ -3,7 +3,15 @@ from numpy import ndarray
 
 from composer.kernels.loops import loop
 from composer.kernels.loops.dominance import crowding_distance, nondominated, repeats
-from composer.kernels.loops.indexing import overwrite, rows_by_label, stable_order, take_from_both
+from composer.kernels.loops.indexing import (
+    count_by,
+    filled_like,
+    overwrite,
+    rows_by_label,
+    rows_side_by_side,
+    stable_order,
+    take_from_both,
+)
 
 
 def route_rows(transfers: ndarray, mutate_only: ndarray | None) -> tuple[ndarray, ...]:
@@ -52,8 +60,18 @@ def replace_parents(
     return origin.reshape(groups, places), gain
 
 
-def best_points(cost: ndarray, table: ndarray, most: int, empty: float) -> ndarray:
-    cost, group = np.concatenate([cost, np.full_like(cost[:1], empty)]).take(table, 0), np.arange(len(table))
+def costs_by_group(cost: ndarray, group: ndarray, groups: int, empty: float) -> tuple[ndarray, ndarray]:
+    table = rows_side_by_side(group, groups, max(count_by(group, groups).tolist()))
+    return table, take_from_both(cost, filled_like(cost[:1], empty), table.ravel()).reshape(*table.shape, -1)
+
+
+def kept_first(table: ndarray, kept: ndarray, size: ndarray, places: int) -> tuple[ndarray, ndarray]:
+    order = (~kept).argsort(kind="stable")[:, :places]
+    return table[np.arange(len(table))[:, None], order].ravel(), np.maximum(size, np.add.reduce(kept, 1, np.int64))
+
+
+def best_points(table: ndarray, cost: ndarray, most: int) -> ndarray:
+    group = np.arange(len(table))
     if cost.shape[2] == 1:
         return table[group, cost[..., 0].argmin(1)]
     out = ~nondominated(cost) | repeats(cost)
