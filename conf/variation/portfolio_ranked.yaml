@@ -8,7 +8,7 @@ defaults:
   - /variation@options.one_gene: one_gene
   - _self_
 _target_: composer.components.nesting.portfolio.Portfolio
-reserve: 0.3
+reserve: 0.5
 forgetting: 0.05
 power: 0.25
 sharpness: 1.0
