@@ -51,5 +51,5 @@ class Bandit:
 
     def credit(self, group: RowIndex, arm: RowIndex, outcome: Outcome) -> None:
         self.rewards, self.trials = fade_and_add(
-            self.rewards, self.trials, group, arm, outcome.accepted, outcome.gain, 1 - self.forgetting, self.power
+            self.rewards, self.trials, group, arm, *outcome._verdicts(), 1 - self.forgetting, self.power
         )

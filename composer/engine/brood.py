@@ -262,6 +262,11 @@ class _Part(Brood):
 
     _origin: _Origin
 
+    def __init__(self, **fields: Any) -> None:
+        """`dataclasses.replace` calls this with all fields, which make a whole brood."""
+        self.__class__ = Brood  # type: ignore[assignment]
+        Brood.__init__(self, **fields)
+
     def __len__(self) -> int:
         return self.__dict__.get("group", self._origin.rows).shape[0]
 

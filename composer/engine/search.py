@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -178,6 +179,10 @@ class Search:
         with self._without_autograd():
             self._receive(asked, f, violation, g, h)
 
+    @cached_property
+    def _in_effect(self) -> Algorithm:
+        return self.algorithm.in_effect(self.space)
+
     def _without_autograd(self) -> AbstractContextManager[Any]:
         """Inference mode is quicker, but its tensors could take no part in the autograd of a user's component."""
         return _without_gradients() if self._users_components else torch.inference_mode()
@@ -327,7 +332,7 @@ class Search:
 
     def _conceive(self) -> Litter:
         if self._state is not None:
-            return conceive(self.algorithm, self._state, self._random, trait_owners=self._trait_owners)
+            return conceive(self._in_effect, self._state, self._random, trait_owners=self._trait_owners)
         group = self.space.each_group(self.space.pop_size)
         x = first_genes(self.space, self._warm, self.algorithm.population.first_genes(self.space, self._random))
         return Litter(brood=Brood(group=group, source=group), x=x, varied=group[:0], transferred=group[:0])
@@ -359,6 +364,6 @@ class Search:
         state = with_raised_fence(state, children, brood.group)
         ideal = lowered_ideal(state, children.f, brood.group)
         state = state.replace(ideal=ideal, progress=self._budget.progress)
-        self._state, survivors, outcome = conclude(self.algorithm, state, asked.litter, children, self._random)
+        self._state, survivors, outcome = conclude(self._in_effect, state, asked.litter, children, self._random)
         self._records.carry(told, survivors.flat_origin)
         self._records.count(brood, outcome.accepted, asked.paid, self._state.transfers_without_child)

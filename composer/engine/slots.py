@@ -55,6 +55,10 @@ class Component:
     def learns(self) -> bool:
         return type(self).observe is not Component.observe
 
+    def _in_effect(self, space: Space) -> "Component":
+        """Who takes this component's steps: itself, unless it would only hand them all to one of its parts."""
+        return self
+
     def fits(self, kind: type) -> bool:
         return isinstance(self, kind)
 
@@ -173,6 +177,12 @@ class Algorithm:
     def mates(self) -> int:
         """How many mates each child gets: as many as either operator needs, and at least one."""
         return max(self.variation.mates, self.transfer.mates, 1)
+
+    def in_effect(self, space: Space) -> "Algorithm":
+        """The algorithm that takes the steps in this space. It shares its components with this one."""
+        direct = Algorithm(**{slot: each._in_effect(space) for slot, each in self.components().items()})  # type: ignore[arg-type]
+        vars(direct)["mates"] = self.mates
+        return direct
 
     def components(self) -> dict[str, Component]:
         return {slot: getattr(self, slot) for slot in SLOTS}

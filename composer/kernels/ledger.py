@@ -49,10 +49,16 @@ def fade_and_add(
     arm: RowIndex,
     accepted: RowMask,
     gain: RowValues,
+    rows: RowIndex | None,
     keep: float,
     power: float,
 ) -> tuple[Tensor, Tensor]:
-    """Both tables [groups, arms] times `keep`, plus a trial for each row and gain ** power for each accepted one."""
+    """Both tables [groups, arms] times `keep`, plus a trial for each row and gain ** power for each accepted one.
+
+    `accepted` and `gain` may hold further children, if `rows` names those that count.
+    """
+    if rows is not None:
+        accepted, gain = accepted.index_select(0, rows), gain.index_select(0, rows)
     cell, cells = group * trials.shape[1] + arm, trials.numel()
     earned = sum_by(cell, gain.double() ** power * accepted, cells)
     return keep * rewards + earned.view_as(rewards), keep * trials + count_by(cell, cells).view_as(trials)

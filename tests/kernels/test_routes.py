@@ -157,6 +157,7 @@ def cases(seed):
                 whole(3, rows),
                 accepted,
                 real(rows),
+                whole(rows, rows) if seed % 2 else None,
                 0.9,
                 0.5,
             ],

@@ -29,5 +29,8 @@ class ByObjectives(Checked, Switch):
     def chosen(self, state: State, lane: int) -> Component:
         return self.first_part(state.space)
 
+    def _in_effect(self, space: Space) -> Component:
+        return self.first_part(space)._in_effect(space) if type(self) is ByObjectives else self
+
     def first_part(self, space: Space) -> Component:
         return self.several if space.objectives > 1 else self.single

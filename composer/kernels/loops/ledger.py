@@ -45,8 +45,24 @@ def codes_without_child(group: ndarray, source: ndarray, paid_for: ndarray, task
     return transfer_codes(group, source, counted, counted.nonzero()[0], tasks)
 
 
-@loop
 def fade_and_add(
+    rewards: ndarray,
+    trials: ndarray,
+    group: ndarray,
+    arm: ndarray,
+    accepted: ndarray,
+    gain: ndarray,
+    rows: ndarray | None,
+    keep: float,
+    power: float,
+) -> tuple[ndarray, ndarray]:
+    if rows is not None:
+        accepted, gain = accepted.take(rows), gain.take(rows)
+    return _fade_and_add(rewards, trials, group, arm, accepted, gain, keep, power)
+
+
+@loop
+def _fade_and_add(
     rewards: ndarray,
     trials: ndarray,
     group: ndarray,
