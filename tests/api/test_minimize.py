@@ -78,7 +78,8 @@ def test_a_result_depends_on_the_seed_alone_and_the_callers_state_is_left_as_it_
 
 def test_workers_take_lambdas_and_change_nothing():
     tasks = [two_spheres(), sphere()]
-    assert_same(composer.minimize(tasks, runs=3, **SMALL), composer.minimize(tasks, runs=3, workers=2, **SMALL))
+    keys = {"runs": 3, "block_size": 2, **SMALL}
+    assert_same(composer.minimize(tasks, **keys), composer.minimize(tasks, workers=2, **keys))
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -158,7 +159,7 @@ def test_an_unknown_front_is_scored_by_hypervolume_from_a_point_that_no_algorith
 
 def test_a_component_is_copied_for_each_block_and_named_in_the_label():
     pull = Pull(to=0.75)
-    result = composer.minimize(sphere(2), algo="ga", mutation=pull, runs=2, **SMALL)
+    result = composer.minimize(sphere(2), algo="ga", mutation=pull, runs=2, block_size=1, **SMALL)
     assert result.algorithm == "ga mutation=Pull(to=0.75,steps=0)" and pull.steps == 0
     assert result.scores["best"].tolist() == [[-5], [-5]]  # each block's first step lands on the optimum
 

@@ -177,7 +177,7 @@ def test_workers_keep_to_a_time_limit_and_every_run_has_a_population(tmp_path):
 
 @pytest.mark.parametrize("more", [{}, {"workers": 2}, {"executor": "threads"}])
 def test_a_callback_sees_all_runs_after_every_step_and_changes_no_number(more):
-    keys, shown = {"runs": 3, "budget": 50, **SMALL}, []
+    keys, shown = {"runs": 3, "block_size": 2, "budget": 50, **SMALL}, []
     result = minimize(bowls(2), callback=lambda so_far: shown.append(so_far) or len(shown), **keys, **more)
     assert [each.evaluations.sum(axis=1).tolist() for each in shown] == [[20 * step] * 3 for step in range(1, 6)]
     assert [each.stop_reason for each in shown] == ["running"] * 4 + ["budget"]
@@ -313,8 +313,9 @@ def test_workers_hand_in_their_runs_after_ctrl_c(ctrl_c, tmp_path, keeps_folder)
                     os.kill(parent, signal.SIGINT)
             time.sleep(100)
 
+    keys = {"runs": 2, "block_size": 1, **SMALL}
     with pytest.raises(KeyboardInterrupt) as caught:
-        minimize(Bowl(act=act).task, runs=2, workers=2, out=tmp_path / "job" if keeps_folder else None, **SMALL)
+        minimize(Bowl(act=act).task, workers=2, out=tmp_path / "job" if keeps_folder else None, **keys)
     steps = count(1)
     assert caught.value.result.stop_reasons == ("interrupt", "interrupt")
-    assert_same(caught.value.result, minimize(Bowl().task, runs=2, callback=lambda _: next(steps) == 5, **SMALL))
+    assert_same(caught.value.result, minimize(Bowl().task, callback=lambda _: next(steps) == 5, **keys))

@@ -1,3 +1,5 @@
+import copy
+import dataclasses
 import io
 import re
 from pathlib import Path
@@ -7,10 +9,11 @@ import pytest
 import torch
 
 import composer.engine
+from composer import Brood
 from composer.config import compose_algorithm
 from composer.engine import Operator, Source
 from composer.problems import Problem, Task
-from tests.support import ALGOS, PAPERS, SHAPES, algorithm, bowl, check_result, finish, solve, start
+from tests.support import ALGOS, PAPERS, SHAPES, algorithm, bowl, check_result, finish, solve, start, state_of
 
 UNEQUAL = SHAPES["unequal"]
 every_algo = pytest.mark.parametrize("algo", ALGOS)
@@ -146,3 +149,17 @@ def test_the_engine_names_no_algorithm_and_imports_no_component():
     words = set(re.findall(r"\w+", source.replace("-", "_")))
     assert not words & set(ALGOS)
     assert "composer.components" not in source
+
+
+@pytest.mark.parametrize("copied", [lambda part: part, dataclasses.replace, copy.deepcopy])
+def test_a_part_of_a_part_of_a_brood_has_the_rows_that_indexing_gives(copied):
+    state = state_of(np.zeros((2, 4, 3)))
+    state.traits["weight"] = torch.arange(8.0)
+    given, parent = torch.tensor([torch.nan, 0.5] * 4), torch.tensor([3, 2, 1, 0, 7, 6, 5, 4])
+    whole = Brood.even(state, 4).replace(parent=parent, mates=parent[:, None] ^ 1, traits={"weight": given})
+    outer, inner = torch.tensor([6, 1, 0, 7, 4]), torch.tensor([4, 3, 2])
+    part = copied(whole.part(outer).replace(source=torch.tensor([0, 1, 1, 0, 0])).part(inner))
+    assert part.trait(state, "weight").tolist() == [7, 0.5, 3] and part.source.tolist() == [0, 0, 1]
+    assert len(part) == 3 and part.per_group is None and part.gene is None
+    for name in ("group", "parent", "mates"):
+        assert torch.equal(getattr(part, name), getattr(whole, name)[outer][inner])

@@ -57,6 +57,7 @@ tasks = [composer.Task(two_spheres(centre), [-3] * 4, [3] * 4, 2) for centre in 
 problems = {"first": tasks, "second": tasks[::-1]}
 """
 CUSTOM = ["suite=custom", "suite.tasks=mine.py:problems", "runs=4", "budget=100", "pop_size=10", "history_points=5"]
+CUSTOM += ["block_size=2"]
 CUSTOM_EVALUATIONS = 2 * 4 * 2 * 100  # in four blocks of 400
 
 COMPONENT_FILE = """

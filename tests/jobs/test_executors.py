@@ -22,7 +22,7 @@ from composer.jobs.evaluation import executors, parcel, pieces
 from composer.results import Folder
 from tests.jobs.support import CUSTOM, assert_same, assert_same_folders, eventually, finish, is_alive, start
 
-SMALL = {"algo": "mo_mfea", "budget": 32, "pop_size": 8, "runs": 3}
+SMALL = {"algo": "mo_mfea", "budget": 32, "pop_size": 8, "runs": 3, "block_size": 2}
 BOX = [-1] * 3, [1] * 3
 WIRE = {"wire": Real(1e-3, 1, log=True), "turns": Integer(1, 9), "coating": Choice(["zinc", "paint"])}
 

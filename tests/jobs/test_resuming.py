@@ -140,7 +140,7 @@ def test_a_damaged_piece_is_run_again(cli, tmp_path, monkeypatch, carry_on):
         ("budget=70", "budget of CPLX1: 60 there, 70 here"),
         ("source=none", "algorithm"),
         ("problems=[CPLX2]", "problems"),
-        ("block_size=2", "block_size"),
+        ("block_size=1", "block_size"),
         ("dtype=float32", "dtype"),
         ("suite.rescale=true", "suite"),
     ],

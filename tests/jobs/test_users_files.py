@@ -26,7 +26,8 @@ def forget_the_users_module():
 def test_a_users_component_fills_a_slot_in_workers_too(cli, tmp_path, home):
     write(tmp_path / home / "pull.py", COMPONENT_FILE)
     write(tmp_path / "my conf/mutation/pull.yaml", "_target_: pull.Pull\nto: 0.5\n")
-    arguments = [*ONE, "--config-dir", "my conf", "algo=nsga2", "mutation=pull", "workers=2", "mutation.to=0.25"]
+    arguments = [*ONE, "--config-dir", "my conf", "algo=nsga2", "mutation=pull", "mutation.to=0.25"]
+    arguments += ["workers=2", "block_size=1"]
     assert cli(*arguments, "out=job")[::2] == (0, "")
     result, task = composer.load_result("job"), composer.load_suite("cplx")["CPLX1"].tasks[0]
     assert result.algorithm == "nsga2 mutation=pull mutation.to=0.25"

@@ -21,7 +21,7 @@ from composer import Problem, Task
 from composer.jobs.holdings import find_holdings
 from tests.jobs.support import ROOT, assert_same, eventually, finish, is_alive, start
 
-TWO_BLOCKS = {"algo": "ga", "budget": 16, "pop_size": 8, "runs": 2}
+TWO_BLOCKS = {"algo": "ga", "budget": 16, "pop_size": 8, "runs": 2, "block_size": 1}
 BOX = [-1] * 3, [1] * 3
 
 
@@ -78,7 +78,7 @@ def objective(x):
     torch.set_num_threads(2)  # as a model does that was told its number of threads
     return x.sum(1) + float(big.cos()[0])
 
-print(composer.minimize(composer.Task(objective, [0], [1]), algo="ga", budget=16, runs=2, workers=2).runs)
+print(composer.minimize(composer.Task(objective, [0], [1]), algo="ga", budget=16, runs=2, block_size=1, workers=2).runs)
 """
     environment = os.environ | {"OMP_NUM_THREADS": "2", "OMP_WAIT_POLICY": "passive"}
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, env=environment, capture_output=True, timeout=200)
@@ -154,7 +154,7 @@ tasks = [composer.Task(simulate, [0], [1], batched=False)]
 def test_programs_that_an_objective_started_end_with_the_job(tmp_path, executor, send, number):
     (tmp_path / "mine.py").write_text(SIMULATORS)
     (started := tmp_path / "started").touch()
-    keys = ["runs=2", "workers=2", f"executor={executor}", "tracking.enabled=false"]
+    keys = ["runs=2", "block_size=1", "workers=2", f"executor={executor}", "tracking.enabled=false"]
     job = start(tmp_path, "suite=custom", "suite.tasks=mine.py", *keys)
     eventually(lambda: len(started.read_text().split()) == 2 or job.poll() is not None)
     send(job.pid, number)

@@ -42,6 +42,7 @@ def test_an_interrupted_job_carries_on_from_its_checkpoint(fixtures, tmp_path, r
     out = shutil.copytree(fixtures / "interrupted", tmp_path / "job")
     assert main([*JOB, f"out={out}"]) == 0
     assert 0 < sum(rows) <= 40 and Folder(out).manifest().finished
+    assert Folder(out).manifest().problems["CPLX2"].block_size == 1  # as it began; a new job would have one block
     result = composer.load_result(out, "CPLX2")
     assert (result.scores["evaluations"].sum(axis=1) == 80).all() and np.isfinite(result.history.scores["igd"]).all()
 
