@@ -42,7 +42,7 @@ def jobs() -> None:
     for arguments in (
         "algo=mmtea_dts suite=cplx workers=2",
         "algo=mmtea_dts suite=cplx workers=1",
-        "algo=mmtea_dts suite=cplx problems=[CPLX3] budget=200000 tracking.enabled=false workers=2",
+        "algo=mmtea_dts suite=cplx problems=[CPLX3] budget=200000 tracking.enabled=false workers=2 block_size=15",
         "algo=mmtea_dts suite=cplx problems=[CPLX3] budget=200000 tracking.enabled=false workers=1",
         "algo=emt_pd suite=mtmaop problems=[MaF-HS1-M30] runs=4 tracking.enabled=false",
     ):

@@ -49,14 +49,21 @@ class Bench:
         return median(own.micros for own in mine), median(other.micros for other in theirs)
 
     def default(self) -> None:
-        table("One run of the default", ["problem", "µs", "peer", "its µs", "times faster"])
-        for name, rival in (("two objectives", PYMOO), ("one objective", "pycma")):
-            case, mine, theirs = Case(SUITE, name, 8_000), [], []
-            for seed in range(self.rounds):
-                theirs.append(peer(rival, case, seed).micros)
-                mine.append(whole_call(case.loaded, budget=case.budget, seed=seed).micros)
-            ratio = median(other / own for own, other in zip(mine, theirs, strict=True))
-            row([name, f"{median(mine):.1f}", rival, f"{median(theirs):.1f}", f"**{ratio:.2f}**"])
+        table("One run of the default", ["problem", "setting", "µs", "peer", "its µs", "times faster", "by round"])
+        larger_steps = [{"source.several.children": children} for children in (6, 8)]
+        self._whole_calls(Case(SUITE, "one objective", 8_000), "pycma", [{}])
+        self._whole_calls(Case(SUITE, "two objectives", 8_000), PYMOO, [{}, *larger_steps])
+
+    def _whole_calls(self, case: Case, rival: str, settings: list[dict[str, int]]) -> None:
+        theirs, mine = [], []
+        for seed in range(self.rounds):
+            theirs.append(peer(rival, case, seed).micros)
+            mine.append([whole_call(case.loaded, budget=case.budget, seed=seed, overrides=each) for each in settings])
+        for setting, times in zip(settings, zip(*mine, strict=True), strict=True):
+            ratios = [other / own for own, other in zip(times, theirs, strict=True)]
+            named = " ".join(f"`{key}={value}`" for key, value in setting.items())
+            cells = [case.problem, named, f"{median(times):.1f}", rival, f"{median(theirs):.1f}"]
+            row([*cells, f"**{median(ratios):.2f}**", f"{min(ratios):.2f} to {max(ratios):.2f}"])
 
     def main(self) -> None:
         table("The main job", HEADER)

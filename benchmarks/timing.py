@@ -13,6 +13,7 @@ import torch
 
 from benchmarks.everyday import load
 from composer import metrics, minimize
+from composer.api.default import DEFAULT_ALGO
 from composer.config import compose_algorithm
 from composer.engine import Search
 from composer.jobs.blocks import block_sizes
@@ -50,7 +51,7 @@ def quality(task: Task, f: np.ndarray, usable: np.ndarray) -> float:
 
 
 def ours(algo: str, problem: Problem, *, runs: int, budget: int, pop_size: int, seed: int, device: str) -> Timing:
-    """The first of the job's default blocks, after a warm-up. The other blocks are the same work over again.
+    """The first of the job's default blocks, after a warm-up. Any other block is the same work over again.
 
     The clock is this process's CPU time. On CUDA it is the wall, and all runs are one block.
     """
@@ -77,13 +78,15 @@ def ours(algo: str, problem: Problem, *, runs: int, budget: int, pop_size: int, 
     return Timing(1e6 * seconds / search.spent.sum(), 1e6 * in_objectives / search.spent.sum(), scores)
 
 
-def whole_call(problem: Problem, *, budget: int, seed: int) -> Timing:
-    """One run of the default by `minimize`, from the keywords to the result, after a first call as the warm-up."""
+def whole_call(problem: Problem, *, budget: int, seed: int, overrides: dict[str, int]) -> float:
+    """CPU microseconds per evaluation of one run of the default by `minimize`, after a first call as the warm-up."""
     for _ in range(2):
         started = time.process_time()
-        result = minimize(problem.tasks, budget=budget, seed=seed, device="cpu")
+        result = minimize(
+            problem.tasks, algo=str(DEFAULT_ALGO), budget=budget, seed=seed, device="cpu", overrides=overrides
+        )
         seconds = time.process_time() - started
-    return Timing(1e6 * seconds / result.evaluations.sum(), 0.0, [])
+    return 1e6 * seconds / result.evaluations.sum()
 
 
 @cache
