@@ -8,6 +8,7 @@ from statistics import geometric_mean, median
 
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"))
 
+import numpy as np
 import torch
 
 from benchmarks.everyday import SUITE
@@ -28,6 +29,7 @@ SINGLE_OBJECTIVE += ["cma_es", "l_shade", "mtes_kg"]
 MULTI_OBJECTIVE = ["moead", "nsga3", "nnia", "mo_mfea_ii", "mfea_akt", "matde", "mtea_ad", "mo_mfea_sade"]
 MULTI_OBJECTIVE += ["emt_et", "mtea_d_dn", "emt_egt", "vaea", "ddeans", "ar_moea", "cmopso"]
 MULTI_OBJECTIVE += ["mtde_mkta", "mo_mtea_pae", "mtea_d_tsd"]
+CALLS_IN_ROUND = 4
 HEADER = ["algo", "problem", "µs", "quality", "peer", "its µs", "its quality", "times faster"]
 
 
@@ -55,11 +57,16 @@ class Bench:
         self._whole_calls(Case(SUITE, "two objectives", 8_000), PYMOO, [{}, *larger_steps])
 
     def _whole_calls(self, case: Case, rival: str, settings: list[dict[str, int]]) -> None:
-        theirs, mine = [], []
-        for seed in range(self.rounds):
-            theirs.append(peer(rival, case, seed).micros)
-            mine.append([whole_call(case.loaded, budget=case.budget, seed=seed, overrides=each) for each in settings])
-        for setting, times in zip(settings, zip(*mine, strict=True), strict=True):
+        """A call is so short that the machine's speed can change within it, so a round sums several in turn."""
+        calls = [partial(whole_call, case.loaded, budget=case.budget, overrides=each) for each in settings]
+        for call in calls:
+            call(seed=0)  # the warm-up
+        taken = [
+            [peer(rival, case, seed).micros, *(call(seed=seed) for call in calls)]
+            for seed in range(self.rounds * CALLS_IN_ROUND)
+        ]
+        theirs, *mine = np.reshape(taken, (self.rounds, CALLS_IN_ROUND, -1)).mean(1).T
+        for setting, times in zip(settings, mine, strict=True):
             ratios = [other / own for own, other in zip(times, theirs, strict=True)]
             named = " ".join(f"`{key}={value}`" for key, value in setting.items())
             cells = [case.problem, named, f"{median(times):.1f}", rival, f"{median(theirs):.1f}"]

@@ -79,14 +79,12 @@ def ours(algo: str, problem: Problem, *, runs: int, budget: int, pop_size: int, 
 
 
 def whole_call(problem: Problem, *, budget: int, seed: int, overrides: dict[str, int]) -> float:
-    """CPU microseconds per evaluation of one run of the default by `minimize`, after a first call as the warm-up."""
-    for _ in range(2):
-        started = time.process_time()
-        result = minimize(
-            problem.tasks, algo=str(DEFAULT_ALGO), budget=budget, seed=seed, device="cpu", overrides=overrides
-        )
-        seconds = time.process_time() - started
-    return 1e6 * seconds / result.evaluations.sum()
+    """CPU microseconds per evaluation of one run of the default, from the call of `minimize` to its result."""
+    started = time.process_time()
+    result = minimize(
+        problem.tasks, algo=str(DEFAULT_ALGO), budget=budget, seed=seed, device="cpu", overrides=overrides
+    )
+    return 1e6 * (time.process_time() - started) / result.evaluations.sum()
 
 
 @cache
