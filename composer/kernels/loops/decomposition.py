@@ -52,13 +52,13 @@ def replace_holders(
     gain = np.zeros(len(group), f.dtype)
     cost, beaten, nth = np.empty(places, f.dtype), np.empty(places + 1, np.int64), np.empty(draws.shape[1], np.int64)
     for row, own in enumerate(group):
-        # Most children improve no place, and as a rule two of their objectives show that.
-        task, last, count = own % tasks, objectives - 1, 0
+        # Most children improve no place, and as a rule their first two objectives show that.
+        task, second, count = own % tasks, min(1, objectives - 1), 0
         first_gap = (child_f[row, 0] - ideal[own, 0]) / scale[own, 0]
-        last_gap = (child_f[row, last] - ideal[own, last]) / scale[own, last]
+        second_gap = (child_f[row, second] - ideal[own, second]) / scale[own, second]
         for place in range(places):
-            bar = to_beat[own, place]
-            count += ~((weights[task, 0, place] * first_gap >= bar) | (weights[task, last, place] * last_gap >= bar))
+            one, two = weights[task, 0, place] * first_gap, weights[task, second, place] * second_gap
+            count += (not ((one >= to_beat[own, place]) | (two >= to_beat[own, place]))) & pool[row, place]
         if count == 0:
             continue
         _tchebycheff(weights, task, child_f, row, ideal, scale, own, cost)
@@ -75,11 +75,11 @@ def replace_holders(
             if cost[place] <= least[own, place]:
                 least[own, place], origin[own, place] = cost[place], groups * places + row
 
-    improvement = np.zeros_like(held)
+    improvement = np.empty_like(held)
     for own in range(groups):
         for place in range(places):
-            if least[own, place] < held[own, place]:
-                improvement[own, place] = 1 - least[own, place] / held[own, place]
+            after, before = least[own, place], held[own, place]
+            improvement[own, place] = 1 - after / before if after < before else 0
     return origin, gain, improvement, least
 
 

@@ -45,32 +45,32 @@ def _apply_formula(
         given if formula[5] == GIVEN else table,
         given if formula[6] == GIVEN else table,
     )
-    child, at = np.empty((rows, genes), table.dtype), np.empty(7, np.int64)
+    child, at = np.empty((rows, genes), table.dtype), np.empty((7, rows), np.int64)
+    for term, name in enumerate(formula):
+        for row in range(rows):
+            at[term, row] = mates[row, name] if name >= 0 else parent[row] if name == PARENT else row
     for row in range(rows):
-        for term, name in enumerate(formula):
-            at[term] = mates[row, name] if name >= 0 else parent[row] if name == PARENT else row
-        base, head, tail, second_head, second_tail, middle, kept = at
-        factor = weight[row if len(weight) > 1 else 0]
+        base, head, tail, factor = at[0, row], at[1, row], at[2, row], weight[row if len(weight) > 1 else 0]
+        if formula[3] == NOTHING and formula[5] == NOTHING:  # the usual rules, in one pass
+            for gene in range(genes):
+                child[row, gene] = (heads[head, gene] - tails[tail, gene]) * factor + bases[base, gene]
+            continue
         for gene in range(genes):
-            child[row, gene] = heads[head, gene] - tails[tail, gene]
-        if formula[3] != NOTHING:
-            for gene in range(genes):
-                child[row, gene] = child[row, gene] + second_heads[second_head, gene] - second_tails[second_tail, gene]
-        if formula[5] == NOTHING:
-            for gene in range(genes):
-                child[row, gene] = child[row, gene] * factor + bases[base, gene]
-        else:
-            for gene in range(genes):
-                halfway = middles[middle, gene] - (middles[middle, gene] - bases[base, gene]) / 2
-                child[row, gene] = child[row, gene] * factor + halfway
-        if len(coins):
-            threshold = int(np.ceil(rate[row if len(rate) > 1 else 0] * LEVELS))
-            forced = np.int64(coins[row, genes]) * genes // LEVELS
-            value = child[row, forced]
-            for gene in range(genes):
-                new, old = child[row, gene], keepers[kept, gene]
-                child[row, gene] = new if coins[row, gene] < threshold else old
-            child[row, forced] = value
+            start, step = bases[base, gene], heads[head, gene] - tails[tail, gene]
+            if formula[3] != NOTHING:
+                step = step + second_heads[at[3, row], gene] - second_tails[at[4, row], gene]
+            if formula[5] != NOTHING:
+                child[row, gene] = middles[at[5, row], gene] - (middles[at[5, row], gene] - start) / 2
+                start = child[row, gene]
+            child[row, gene] = step * factor + start
+    for row in range(len(coins)):
+        kept, threshold = at[6, row], int(np.ceil(rate[row if len(rate) > 1 else 0] * LEVELS))
+        forced = np.int64(coins[row, genes]) * genes // LEVELS
+        value = child[row, forced]
+        for gene in range(genes):
+            new, old = child[row, gene], keepers[kept, gene]
+            child[row, gene] = new if coins[row, gene] < threshold else old
+        child[row, forced] = value
     return child
 
 
