@@ -4,6 +4,7 @@ import copy
 import importlib
 import inspect
 import pkgutil
+import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
@@ -11,19 +12,20 @@ from pathlib import Path
 from types import UnionType
 from typing import TYPE_CHECKING, Any
 
-from composer.config import values
 from composer.config.loader import compose
-from composer.config.messages import suggest
 from composer.config.settings import SLOTS, read_settings
 from composer.config.typed import literal
 from composer.importing import collector_paused
 from composer.signatures import signature
 from composer.upgrade import upgrade
+from composer.validation import Flag, Number, Text, Whole, check, check_keys
 
 if TYPE_CHECKING:
     from composer.engine import Algorithm
 
-_CHECKS: dict[str, Any] = {"int": values.whole, "float": values.number, "bool": values.flag}
+# The annotations to which the parameters of any class are held, also of one that does not inherit `Checked`.
+_PLAIN_TYPES: dict[str, Any] = {"int": Whole, "float": Number, "bool": Flag}
+_PLAIN_TYPES |= {f"{name} | None": kind | None for name, kind in _PLAIN_TYPES.items()}
 _HYDRA_ONLY = {"_args_", "_partial_", "_recursive_", "_convert_"}
 # A user's class may be defined anew between two calls, but ours are not.
 _shipped_class = cache(collector_paused()(pkgutil.resolve_name))
@@ -69,7 +71,7 @@ def make_importable(folders: Sequence[str], components: Mapping[str, Any]) -> No
 
 def locate(key: str, target: Any) -> Any:
     """Import what a `_target_` names, also if that class has moved since."""
-    name = upgrade({"_target_": values.text(f"{key}._target_", target)})["_target_"]
+    name = upgrade({"_target_": check(f"{key}._target_", target, Text)})["_target_"]
     try:
         return _shipped_class(name) if name.startswith("composer.") else pkgutil.resolve_name(name)
     except (ImportError, AttributeError) as error:
@@ -102,27 +104,23 @@ def _build(key: str, node: Any) -> Any:
     try:
         return make(**arguments)
     except (ValueError, TypeError) as error:
-        names_parameter = str(error).partition(":")[0] in arguments
+        names_parameter = re.split(":| must be ", str(error))[0] in arguments
         raise ValueError(f"{key}.{error}" if names_parameter else f"{key}: {error}") from None
 
 
 def _checked(key: str, parameters: Mapping[str, inspect.Parameter], arguments: dict[str, Any]) -> dict[str, Any]:
     """Hold arguments to the constructor's names, and to its annotations where they are `int`, `float` or `bool`."""
-    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+        check_keys(key, arguments, parameters)
     checked = dict(arguments)
     for name, value in arguments.items():
-        if name not in parameters:
-            if not takes_any:
-                raise ValueError(f"unknown key '{key}.{name}': {suggest(str(name), parameters)}")
-            continue
-        annotation = parameters[name].annotation
-        kind = annotation.__name__ if isinstance(annotation, type) else _spelled(annotation)
-        if check := _CHECKS.get(kind.removesuffix(" | None")):
-            value = literal(value)
-            checked[name] = None if value is None and kind.endswith(" | None") else check(f"{key}.{name}", value)
+        if name in parameters and (kind := _PLAIN_TYPES.get(_spelled(parameters[name].annotation))):
+            checked[name] = check(f"{key}.{name}", literal(value), kind)
     return checked
 
 
 def _spelled(annotation: Any) -> str:
-    """Only text and plain unions can name a checked type, and spelling out any other annotation is slow."""
+    """Only classes, text and plain unions can name a plain type, and spelling out any other annotation is slow."""
+    if isinstance(annotation, type):
+        return annotation.__name__
     return str(annotation) if isinstance(annotation, str | UnionType) else ""

@@ -6,7 +6,7 @@ from hydra.errors import MissingConfigException, OverrideParseException
 from omegaconf import DictConfig
 from omegaconf.errors import ConfigAttributeError, ConfigKeyError
 
-from composer.config.messages import suggest
+from composer.validation import suggest
 
 
 def hydra_message(error: BaseException) -> str:

@@ -1,14 +1,27 @@
 """A job's config, checked and typed."""
 
-import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
 
-from composer.config import values
+from pydantic import Field
+
 from composer.config.composed import Composed
 from composer.config.folders import SLOTS, is_shipped_suite
+from composer.validation import (
+    Finite,
+    Flag,
+    Name,
+    Number,
+    NumberFrom0,
+    Text,
+    Whole,
+    WholeFrom0,
+    WholeFrom1,
+    check,
+    check_keys,
+)
 
 SMALLEST_POPULATION = 4
 
@@ -33,20 +46,21 @@ _KEYS = (
 )
 # A main config of the user's own may lack these.
 _OPTIONAL_KEYS = ("executor", "on_error", "target", "max_seconds")
-_EXECUTORS = ("none", "threads", "processes", "dask")
+
+ExecutorName = Literal["none", "threads", "processes", "dask"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Suite:
     """Which problems, and which variant of them."""
 
-    name: str
+    name: Name
     base: str = ""
     """The suite of ours whose problems a suite with a name of its own has; `custom` for the user's tasks."""
-    tasks: str | None = None
-    shift: int | None = None
-    declare_ideal: bool = True
-    rescale: bool = False
+    tasks: Text | None = None
+    shift: WholeFrom0 | None = None
+    declare_ideal: Flag = True
+    rescale: Flag = False
     reference_point: float | list[float] | None = None
 
     @property
@@ -61,18 +75,20 @@ class Suite:
 
 @dataclass(frozen=True, kw_only=True)
 class Tracking:
-    enabled: bool
-    uri: str | None
-    experiment: str
+    """Whether and where a job is logged to MLflow."""
+
+    enabled: Flag
+    uri: Text | None
+    experiment: Name
 
 
 @dataclass(frozen=True, kw_only=True)
 class NamedExecutor:
     """What evaluates the points of a step side by side. It never changes a job's numbers."""
 
-    name: str = "none"
-    workers: int | None = None
-    address: str | None = None
+    name: ExecutorName = "none"
+    workers: WholeFrom1 | None = None
+    address: Text | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,24 +99,24 @@ class Settings:
     """By slot: a `_target_` node, or a ready component."""
     suite: Suite
     problems: tuple[str, ...] | None
-    runs: int
-    seed: int
-    budget: int | None
-    pop_size: int | None
+    runs: WholeFrom1
+    seed: Whole
+    budget: WholeFrom1 | None
+    pop_size: Annotated[Whole, Field(ge=SMALLEST_POPULATION)] | None
     metrics: tuple[str, ...]
-    history_points: int
-    transfer_enabled: bool
-    own_source: bool
+    history_points: WholeFrom1
+    transfer_enabled: Flag
+    own_source: Flag
     device: str
-    dtype: str
+    dtype: Literal["float64", "float32"]
     workers: int | None
-    block_size: int | None
+    block_size: WholeFrom1 | None
     executor: NamedExecutor
-    on_error: str
+    on_error: Literal["raise", "skip"] = "raise"
     target: float | list[float | None] | None
-    max_seconds: float | None
-    checkpoint_seconds: float
-    out: str | None
+    max_seconds: NumberFrom0 | None = None
+    checkpoint_seconds: NumberFrom0
+    out: Text | None
     tracking: Tracking
 
 
@@ -111,66 +127,61 @@ def read_settings(composed: Composed) -> Settings:
     for group in ("algo", "control", "experiment"):
         if group in config and composed.choices.get(group):
             raise ValueError(f"{group}/{composed.choices[group]}.yaml must begin with the line `# @package _global_`")
-    values.section("", config, known, required=_KEYS)
+    check_keys("", config, known, required=_KEYS)
     for slot in SLOTS:
         if not isinstance(config[slot], dict) or "_target_" not in config[slot]:
             raise ValueError(f"{slot}={composed.choices.get(slot)} names no class: its file needs a `_target_` line")
     if config["device"] not in ("auto", "cpu") and not re.fullmatch(r"cuda(:\d+)?", str(config["device"])):
         raise ValueError(f"unknown device {config['device']!r}: choose from auto, cpu, cuda")
-    return Settings(
+    return _filled(
+        Settings,
+        "",
+        config,
         components={slot: config[slot] for slot in SLOTS},
         suite=_suite(config["suite"], composed),
-        problems=None if config["problems"] is None else values.names("problems", config["problems"]),
-        runs=values.whole("runs", config["runs"], 1),
-        seed=values.whole("seed", config["seed"]),
-        budget=values.whole_or_none("budget", config["budget"], 1),
-        pop_size=values.whole_or_none("pop_size", config["pop_size"], SMALLEST_POPULATION),
+        problems=None if config["problems"] is None else _names("problems", config["problems"]),
         metrics=() if config["metrics"] is None else _metrics(config["metrics"]),
-        history_points=values.whole("history_points", config["history_points"], 1),
-        transfer_enabled=values.flag("transfer_enabled", config["transfer_enabled"]),
-        own_source=values.flag("own_source", config["own_source"]),
-        device=config["device"],
-        dtype=values.one_of("dtype", config["dtype"], ("float64", "float32")),
-        workers=None if config["workers"] == "auto" else values.whole("workers", config["workers"], 1),
-        block_size=values.whole_or_none("block_size", config["block_size"], 1),
+        workers=None if config["workers"] == "auto" else check("workers", config["workers"], WholeFrom1),
         executor=_executor(config.get("executor")),
-        on_error=values.one_of("on_error", config.get("on_error", "raise"), ("raise", "skip")),
         target=_target(config.get("target")),
-        max_seconds=None if (limit := config.get("max_seconds")) is None else values.number("max_seconds", limit, 0),
-        checkpoint_seconds=values.number("checkpoint_seconds", config["checkpoint_seconds"], 0),
-        out=None if config["out"] is None else values.text("out", config["out"]),
-        tracking=_tracking(config["tracking"]),
+        tracking=_filled(
+            Tracking, "tracking.", check_keys("tracking", config["tracking"], _TRACKING_KEYS, _TRACKING_KEYS)
+        ),
     )
+
+
+def _filled(kind: Any, prefix: str, node: dict[str, Any], **ready: Any) -> Any:
+    """Build a dataclass from a section. Each field that is not `ready` is read from its key, and held to its type."""
+    types = {field.name: field.type for field in fields(kind) if field.name in node and field.name not in ready}
+    return kind(**{name: check(prefix + name, node[name], types[name]) for name in types}, **ready)
+
+
+def _names(key: str, value: Any) -> tuple[str, ...]:
+    """A list of names, or a single one, without repeats."""
+    if value == []:
+        raise ValueError(f"{key} is an empty list: name at least one")
+    return tuple(dict.fromkeys(check(key, item, Text) for item in (value if isinstance(value, list) else [value])))
 
 
 def _metrics(value: Any) -> tuple[str, ...]:
     from composer.metrics import METRICS
 
-    return tuple(values.one_of("metric", name, METRICS) for name in values.names("metrics", value))
+    return tuple(check("metrics", name, Literal[METRICS]) for name in _names("metrics", value))
 
 
 def _suite(node: Any, composed: Composed) -> Suite:
-    node = values.section("suite", node, _SUITE_KEYS, required=("name",))
-    if node.get("across_tasks") is not None:
-        values.one_of("suite.across_tasks", node["across_tasks"], ("mean", "least"))
+    node = check_keys("suite", node, _SUITE_KEYS, required=("name",))
+    check("suite.across_tasks", node.get("across_tasks"), Literal["mean", "least"] | None)
     point = node.get("reference_point")
-    if point is not None:
-        numbers = [values.number("suite.reference_point", x) for x in (point if isinstance(point, list) else [point])]
-        if not numbers or not all(map(math.isfinite, numbers)):
-            raise ValueError(f"suite.reference_point must be finite, not {point!r}")
-        point = numbers if isinstance(point, list) else numbers[0]
-    name = values.name("suite.name", node["name"])
-    tasks = None if node.get("tasks") is None else values.text("suite.tasks", node["tasks"])
+    if isinstance(point, list) and point:
+        point = [check("suite.reference_point", number, Finite) for number in point]
+    else:
+        point = check("suite.reference_point", point, Finite | None)
+    name, tasks = check("suite.name", node["name"], Name), check("suite.tasks", node.get("tasks"), Text | None)
     candidates = (name, node.get("base"), "custom" if tasks else None, composed.choices.get("suite"))
-    return Suite(
-        name=name,
-        base=str(next(filter(is_shipped_suite, candidates), name)),
-        tasks=tasks and _found(tasks, composed.folders),
-        shift=values.whole_or_none("suite.shift", node.get("shift"), 0),
-        declare_ideal=values.flag("suite.declare_ideal", node.get("declare_ideal", True)),
-        rescale=values.flag("suite.rescale", node.get("rescale", False)),
-        reference_point=point,
-    )
+    base = str(next(filter(is_shipped_suite, candidates), name))
+    tasks = tasks and _found(tasks, composed.folders)
+    return _filled(Suite, "suite.", node, name=name, base=base, tasks=tasks, reference_point=point)
 
 
 def _found(tasks: str, folders: tuple[str, ...]) -> str:
@@ -185,29 +196,18 @@ def _found(tasks: str, folders: tuple[str, ...]) -> str:
 def _target(value: Any) -> float | list[float | None] | None:
     """One number, or a list in which null stands for a task without a target."""
     if not isinstance(value, list):
-        return None if value is None else values.number("target", value)
+        return check("target", value, Number | None)
     if all(item is None for item in value):
         raise ValueError("target is a list without a number: give at least one task a target, or write target=null")
-    return [None if item is None else values.number("target", item) for item in value]
+    return [check("target", item, Number | None) for item in value]
 
 
 def _executor(node: Any) -> NamedExecutor:
     node = node if isinstance(node, dict) else {"name": node or "none"}
-    node = values.section("executor", node, ("name", "workers", "address"), required=("name",))
-    name, address = values.one_of("executor", node["name"], _EXECUTORS), node.get("address")
-    if address is not None and name != "dask":
-        raise ValueError(f"executor.address is that of a Dask scheduler, and needs executor=dask, not executor={name}")
-    return NamedExecutor(
-        name=name,
-        workers=values.whole_or_none("executor.workers", node.get("workers"), 1),
-        address=None if address is None else values.text("executor.address", address),
-    )
-
-
-def _tracking(node: Any) -> Tracking:
-    node = values.section("tracking", node, _TRACKING_KEYS, required=_TRACKING_KEYS)
-    return Tracking(
-        enabled=values.flag("tracking.enabled", node["enabled"]),
-        uri=None if node["uri"] is None else values.text("tracking.uri", node["uri"]),
-        experiment=values.name("tracking.experiment", node["experiment"]),
-    )
+    node = check_keys("executor", node, ("name", "workers", "address"), required=("name",))
+    executor = _filled(NamedExecutor, "executor.", node, name=check("executor", node["name"], ExecutorName))
+    if executor.address is not None and executor.name != "dask":
+        raise ValueError(
+            f"executor.address is that of a Dask scheduler, and needs executor=dask, not executor={executor.name}"
+        )
+    return executor

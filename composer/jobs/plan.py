@@ -13,7 +13,6 @@ import numpy as np
 from composer.config import Composed, Settings, build_algorithm
 from composer.config.components import make_importable
 from composer.config.label import Label, make_label
-from composer.config.messages import suggest
 from composer.jobs import machine
 from composer.jobs.blocks import block_sizes, largest_card_block, largest_cpu_block
 from composer.jobs.cautions import caution_about_bounds
@@ -24,6 +23,7 @@ from composer.jobs.scoring import ScoreBatch, Scoring, plan_scoring, score_batch
 from composer.jobs.target import plan_target
 from composer.problems import Problem, load_suite
 from composer.results import Result
+from composer.validation import suggest
 
 if TYPE_CHECKING:
     from composer.engine import Algorithm, Solutions

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from importlib import import_module
 
-from composer.problems import checks
 from composer.problems.custom import load_problems
 from composer.problems.problem import Problem
 from composer.problems.variants import vary
+from composer.validation import Flag, WholeFrom0, check
 
 
 def _numbered(prefix: str, count: int) -> list[str]:
@@ -102,13 +102,10 @@ def load_suite(
     """
     if name not in (*NAMES, "custom"):
         raise ValueError(f"unknown suite {name!r}; choose from {', '.join(NAMES)}, custom")
-    for key, value in (("declare_ideal", declare_ideal), ("rescale", rescale)):
-        if not isinstance(value, bool):
-            raise ValueError(f"suite.{key} must be true or false, got {value!r}")
-    if shift is not None:
-        shift = checks.whole_number(shift, "suite.shift is a seed, and", least=0)
-        if name in _UNSHIFTABLE:
-            raise ValueError(f"suite.shift does not work on suite {name}: {_UNSHIFTABLE[name]}")
+    declare_ideal, rescale = check("suite.declare_ideal", declare_ideal, Flag), check("suite.rescale", rescale, Flag)
+    shift = check("suite.shift", shift, WholeFrom0 | None)
+    if shift is not None and name in _UNSHIFTABLE:
+        raise ValueError(f"suite.shift does not work on suite {name}: {_UNSHIFTABLE[name]}")
     variant = partial(vary, shift=shift, declare_ideal=declare_ideal, rescale=rescale)
 
     if name == "custom":

@@ -31,12 +31,6 @@ def numbers(value: Any, what: str) -> Array:
     return np.array(array, dtype=np.float64, order="C")
 
 
-def whole_number(value: Any, what: str, *, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
-        raise ValueError(f"{what} must be a whole number from {least}, got {value!r}")
-    return int(value)
-
-
 def bounds(lower: Any, upper: Any, label: str) -> tuple[Array, Array]:
     low, high = numbers(lower, f"{label}: lower bounds"), numbers(upper, f"{label}: upper bounds")
     if max(low.ndim, high.ndim) != 1 or low.size == 0 or high.size == 0:
@@ -60,12 +54,6 @@ def interval(low: float, high: float, where: str) -> None:
         raise ValueError(f"{where}: bounds and their distance must be finite, got [{low:g}, {high:g}]")
     if low > high:
         raise ValueError(f"{where}: lower bound {low:.15g} is above upper bound {high:.15g}")
-
-
-def tolerance(value: Any, label: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < np.inf:
-        raise ValueError(f"{label}: tolerance must be one finite number from 0, got {brief(value)}")
-    return float(value)
 
 
 def features(value: Any, label: str) -> Array:

@@ -3,16 +3,17 @@
 from collections.abc import Callable
 from typing import Any, Literal
 
-import numpy as np
-
 from composer.problems import checks, points
 from composer.problems.adapters import Arguments, Joint, with_features
 from composer.problems.checks import Array, is_tensor
 from composer.problems.evaluation import Evaluation, total_violation, zeros
 from composer.problems.pymoo_task import PymooFunctions
 from composer.problems.variables import Variables, checked_variables
+from composer.validation import FiniteFrom0, Flag, WholeFrom0, WholeFrom1, check
 
 Function = Callable[..., Any]
+Backend = Literal["numpy", "torch"]
+_OptionalFunction = Function | None
 
 # The default of pymoo, and of the CEC competitions on constrained optimization.
 EQUALITY_TOLERANCE = 1e-4
@@ -86,21 +87,17 @@ class Task:
         self.name = name
         label = self._label()
         for key, function in (("fn", fn), ("constraints", constraints), ("equalities", equalities)):
-            if function is not None and not callable(function):
-                raise ValueError(f"{label}: {key} must be a function, got {type(function).__name__}")
-        if backend not in ("numpy", "torch"):
-            raise ValueError(f"{label}: backend must be 'numpy' or 'torch', got {backend!r}")
-        if not isinstance(noisy, bool | np.bool_):
-            raise ValueError(f"{label}: noisy must be True or False, got {noisy!r}")
+            check(f"{label}: {key}", function, _OptionalFunction)
+        check(f"{label}: backend", backend, Backend)
         self.fn, self.constraints, self.equalities = fn, constraints, equalities
-        self.batched, self.backend, self.noisy = batched, backend, bool(noisy)
+        self.batched, self.backend, self.noisy = batched, backend, check(f"{label}: noisy", noisy, Flag)
         self.variables = None if variables is None else checked_variables(variables, label)
         self.lower, self.upper = _box(lower, upper, self.variables, label)
         self.dim = len(self.lower)
-        self.n_obj = checks.whole_number(n_obj, f"{label}: n_obj", least=1)
+        self.n_obj = check(f"{label}: n_obj", n_obj, WholeFrom1)
         self.n_constraints = _count(n_constraints, "constraints", constraints, label)
         self.n_equalities = _count(n_equalities, "equalities", equalities, label)
-        self.tolerance = checks.tolerance(tolerance, label)
+        self.tolerance = check(f"{label}: tolerance", tolerance, FiniteFrom0)
         self.features = None if features is None else checks.features(features, label)
         self.ideal = None if ideal is None else checks.ideal_point(ideal, self.n_obj, label)
         self._front = None if front is None else checks.front_points(front, self.n_obj, label)
@@ -285,9 +282,9 @@ def _box(lower: Any, upper: Any, variables: Variables | None, label: str) -> tup
 
 
 def _count(count: Any, kind: str, function: Function | None, label: str) -> int:
-    count = checks.whole_number(count, f"{label}: n_{kind}", least=0)
+    count = check(f"{label}: n_{kind}", count, WholeFrom0)
     if count and function is not None:
         raise ValueError(
             f"{label}: give either {kind}, a function of their own, or n_{kind}, if fn returns them with the objectives"
         )
-    return int(count)
+    return count

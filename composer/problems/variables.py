@@ -18,6 +18,7 @@ import numpy as np
 
 from composer.problems import checks
 from composer.problems.checks import Array
+from composer.validation import Flag, check
 
 # Up to here a float64 gene tells neighbouring integers apart, with a few bits to spare.
 LARGEST_INTEGER = 10**14
@@ -39,11 +40,10 @@ class Real:
 
     def _checked(self, where: str) -> "Real":
         lower, upper = _bounds(self.lower, self.upper, where)
-        if not isinstance(self.log, bool | np.bool_):
-            raise ValueError(f"{where}: log must be True or False, got {self.log!r}")
-        if self.log and lower <= 0:
+        log = check(f"{where}: log", self.log, Flag)
+        if log and lower <= 0:
             raise ValueError(f"{where}: a log scale needs bounds above 0, got [{lower:g}, {upper:g}]")
-        return Real(lower, upper, bool(self.log))
+        return Real(lower, upper, log)
 
     def _column(self, numbers: Array) -> Array:
         return numbers.copy()

@@ -1,7 +1,6 @@
-"""Checks of the toolbox's arguments. The compiled loops behind it trust every shape and index that they get."""
+"""Checks of the tensors that the toolbox gets. The compiled loops behind it trust every shape and index."""
 
 from math import inf
-from numbers import Integral, Real
 from typing import Any
 
 import torch
@@ -33,21 +32,6 @@ def whole_numbers(name: str, value: Any, limit: float, **axes: int | None) -> Te
         allowed = "at least 0" if limit == inf else f"from 0 to {limit - 1}"
         raise ValueError(f"{name} holds {value[outside][0].item()}; its values must be {allowed}")
     return value.long()
-
-
-def number(name: str, value: Any, most: float = inf) -> float:
-    """Return `value` as a float, if it is a finite number from 0 to `most`."""
-    if not (isinstance(value, Real) and 0 <= float(value) <= most and value != inf):
-        allowed = "a finite number of at least 0" if most == inf else f"a number from 0 to {most:g}"
-        raise ValueError(f"{name} is {value!r}; it must be {allowed}")
-    return float(value)
-
-
-def count(name: str, value: Any, least: int = 1) -> int:
-    """Return `value` as an int, if it is a whole number of at least `least`."""
-    if not (isinstance(value, Integral) and int(value) >= least):
-        raise ValueError(f"{name} is {value!r}; it must be a whole number of at least {least}")
-    return int(value)
 
 
 def broadcasts(name: str, value: Any, shape: tuple[int, ...]) -> None:

@@ -10,6 +10,7 @@ from composer.engine import State
 from composer.kernels import sampling
 from composer.kernels.shapes import RowIndex
 from composer.toolbox import arguments
+from composer.validation import WholeFrom0, WholeFrom1, check
 
 
 def uniform(random: Generator, *shape: int, dtype: torch.dtype = torch.float64) -> Tensor:
@@ -55,7 +56,7 @@ def integers(limit: int | Tensor, random: Generator, *shape: int) -> Tensor:
         shape: the sizes of the result.
     """
     arguments.broadcasts("limit", limit, shape)
-    return sampling.below(limit if isinstance(limit, Tensor) else arguments.count("limit", limit, 0), random, *shape)
+    return sampling.below(limit if isinstance(limit, Tensor) else check("limit", limit, WholeFrom0), random, *shape)
 
 
 def distinct_integers(limit: int | RowIndex, count: int, random: Generator, rows: int) -> Int[Tensor, "rows count"]:
@@ -70,8 +71,8 @@ def distinct_integers(limit: int | RowIndex, count: int, random: Generator, rows
     if isinstance(limit, Tensor):
         limit = arguments.whole_numbers("limit", limit, inf, rows=rows)
     else:
-        limit = arguments.count("limit", limit, 0)
-    return sampling.distinct(limit, arguments.count("count", count), random, rows)
+        limit = check("limit", limit, WholeFrom0)
+    return sampling.distinct(limit, check("count", count, WholeFrom1), random, rows)
 
 
 def categorical(weights: Float[Tensor, "groups options"], group: RowIndex, random: Generator) -> RowIndex:
@@ -103,5 +104,5 @@ def tournament(state: State, group: RowIndex, random: Generator, *, size: int = 
         size: the number of entrants. With 1 the draw is uniform.
     """
     group = arguments.whole_numbers("group", group, state.space.groups, rows=None)
-    ranks = sampling.below(state.size_of(group), random, arguments.count("size", size), len(group))
+    ranks = sampling.below(state.size_of(group), random, check("size", size, WholeFrom1), len(group))
     return state.member_of_rank(group, ranks.amin(0))

@@ -12,6 +12,7 @@ from composer.kernels import dominance
 from composer.kernels.shapes import GroupObjectives, PlaceIndex, PlaceMask, PlaceValues
 from composer.kernels.weights import spread
 from composer.toolbox import arguments
+from composer.validation import WholeFrom1, check
 
 LEAST_WEIGHT = 1e-4
 
@@ -73,7 +74,7 @@ def weight_vectors(state: State, count: int) -> Float[Tensor, "groups count obje
         state: the populations, which say how many objectives each task has.
         count: the number of vectors, such as `state.places`.
     """
-    space, count = state.space, arguments.count("count", count)
+    space, count = state.space, check("count", count, WholeFrom1)
     table = np.zeros((space.tasks, count, space.objectives))
     for task, objectives in enumerate(space.task_objectives):
         table[task, :, :objectives] = spread(count, objectives) if count > 1 else 1 / objectives

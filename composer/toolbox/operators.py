@@ -7,6 +7,7 @@ from torch import Generator, Tensor
 from composer.kernels import crossover, mutation
 from composer.kernels.shapes import Genes, RowValues
 from composer.toolbox import arguments
+from composer.validation import FiniteFrom0, Probability, check
 
 
 def sbx(
@@ -35,7 +36,7 @@ def sbx(
             a child may lie outside, and the engine clips it.
     """
     parent, mate = _pair("mate", parent, mate)
-    index, gene_rate = arguments.number("index", index), arguments.number("gene_rate", gene_rate, 1)
+    index, gene_rate = check("index", index, FiniteFrom0), check("gene_rate", gene_rate, Probability)
     if bounded:
         parent, mate = _in_cube("parent", parent), _in_cube("mate", mate)
     return crossover.sbx(parent, mate, random, index=index, gene_rate=gene_rate, exchange=exchange, bounded=bounded)
@@ -54,7 +55,7 @@ def binomial_crossover(parent: Genes, mutant: Genes, random: Generator, *, rate:
     if isinstance(rate, Tensor):
         rate = arguments.reals("rate", rate, rows=len(parent)).to(parent.dtype)
     else:
-        rate = arguments.number("rate", rate, 1)
+        rate = check("rate", rate, Probability)
     return crossover.binomial(mutant, parent, rate, random)
 
 
@@ -67,8 +68,8 @@ def polynomial_mutation(x: Genes, random: Generator, *, index: float = 20.0, rat
         index: the distribution index eta_m. The larger it is, the smaller the steps.
         rate: the probability that a gene mutates. By default one gene of each row does, on average.
     """
-    x, index = _genes("x", x).clamp(0, 1), arguments.number("index", index)
-    rate = 1 / x.shape[1] if rate is None else arguments.number("rate", rate, 1)
+    x, index = _genes("x", x).clamp(0, 1), check("index", index, FiniteFrom0)
+    rate = 1 / x.shape[1] if rate is None else check("rate", rate, Probability)
     return mutation.polynomial(x, random, rate=rate, index=index, bounded=True) if rate * len(x) > 1e-300 else x
 
 

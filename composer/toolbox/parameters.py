@@ -1,10 +1,11 @@
 """Parameter types whose ranges are checked when a component is built."""
 
 from dataclasses import fields
-from functools import cache
 from typing import Annotated, Any, get_type_hints
 
-from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import Field
+
+from composer.validation import check
 
 Rate = Annotated[float, Field(ge=0, le=1)]
 """A number from 0 to 1, such as a probability."""
@@ -27,22 +28,11 @@ class Checked:
         for field in fields(self):  # type: ignore[arg-type]
             if not field.init:
                 continue
-            value = getattr(self, field.name)
             annotation: Any = field.type
             if isinstance(annotation, str):  # as under `from __future__ import annotations`
                 annotation = get_type_hints(type(self), include_extras=True)[field.name]
-            try:
-                # This way of setting also works on a frozen dataclass.
-                object.__setattr__(self, field.name, _adapter(annotation).validate_python((value,))[0])
-            except ValidationError as error:
-                reason = error.errors()[0]["msg"].replace("Input should", "it should")
-                raise ValueError(f"{field.name}: {value!r} is not allowed; {reason}") from None
-
-
-@cache
-def _adapter(annotation: Any) -> TypeAdapter[Any]:
-    # Inside a tuple, since pydantic takes no config for a type that is itself a dataclass.
-    return TypeAdapter(tuple[annotation], config=ConfigDict(arbitrary_types_allowed=True))
+            # This way of setting also works on a frozen dataclass.
+            object.__setattr__(self, field.name, check(field.name, getattr(self, field.name), annotation))
 
 
 def share_of(share: float, pop_size: int, least: int = 1) -> int:

@@ -14,6 +14,7 @@ from composer.kernels.indexing import best_row_by, indices, lookup, take_from_bo
 from composer.kernels.shapes import RowMask
 from composer.kernels.survival import relative_gain
 from composer.toolbox import arguments
+from composer.validation import WholeFrom1, check
 
 
 class Candidates:
@@ -72,7 +73,7 @@ class Candidates:
             the parent's position; with one objective it is the relative fall in cost.
         """
         groups, candidates, _ = self.f.shape
-        if arguments.count("size", size) > candidates:
+        if check("size", size, WholeFrom1) > candidates:
             raise ValueError(f"size is {size}, but there are only {candidates} candidates")
         scores = [
             arguments.reals("a score", each, groups=groups, candidates=candidates) for each in (score, *tie_breaks)
@@ -103,7 +104,7 @@ def replace_parents(state: State, brood: Brood, children: Children, size: int, w
     """
     if arguments.tensor("wins", wins, rows=len(brood)).dtype != torch.bool:
         raise ValueError(f"wins has the type {wins.dtype}; it must hold booleans")
-    if arguments.count("size", size) > state.places:
+    if check("size", size, WholeFrom1) > state.places:
         raise ValueError(f"size is {size}, but there are only {state.places} places")
     arguments.tensor("children.f", children.f, rows=len(brood), objectives=state.space.objectives)
     members, held = len(state.members), state.f.flatten(0, 1)

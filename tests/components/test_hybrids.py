@@ -107,8 +107,8 @@ def test_no_component_imports_another():
 @pytest.mark.parametrize(
     ("override", "message"),
     [
-        ("source.rate=1.5", "source.rate: 1.5 is not allowed; it should be less than or equal to 1"),
-        ("mutation.rate=-0.1", "mutation.rate: -0.1 is not allowed"),
+        ("source.rate=1.5", "source.rate must be at most 1, not 1.5"),
+        ("mutation.rate=-0.1", "mutation.rate must be at least 0, not -0.1"),
         ("variation.crossover=[0,2]", "variation.crossover"),
         ("variation.weight=nan", "variation.weight"),
         ("source.one_in=0", "source.one_in"),

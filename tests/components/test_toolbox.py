@@ -129,12 +129,12 @@ def test_the_best_winner_takes_its_parents_place_unless_it_was_not_evaluated():
     [
         (lambda r: toolbox.sbx(GENES, GENES[:3], r), r"mate has shape \[3, 3\]; .* \[rows=25, genes=3\]"),
         (lambda r: toolbox.sbx(GENES.numpy(), GENES, r), "parent is a ndarray"),
-        (lambda r: toolbox.sbx(GENES, GENES, r, gene_rate=2), "gene_rate is 2"),
+        (lambda r: toolbox.sbx(GENES, GENES, r, gene_rate=2), "gene_rate must be at most 1, not 2"),
         (lambda r: toolbox.sbx(GENES + 1, GENES, r, bounded=True), "parent has genes outside 0 to 1"),
         (lambda r: toolbox.binomial_crossover(GENES, GENES[:, :2], r, rate=1), "mutant has shape"),
         (lambda r: toolbox.binomial_crossover(GENES, GENES, r, rate=GENES[0]), "rate has shape"),
         (lambda r: toolbox.binomial_crossover(GENES[:, :0], GENES[:, :0], r, rate=1), "at least one gene"),
-        (lambda r: toolbox.polynomial_mutation(GENES, r, rate=float("nan")), "rate is nan"),
+        (lambda r: toolbox.polynomial_mutation(GENES, r, rate=float("nan")), "rate must be a number, not nan"),
         (lambda r: toolbox.pareto_rank(GENES), r"\[groups, points, objectives\]"),
         (lambda r: toolbox.pareto_rank(POINTS * torch.nan), "NaN"),
         (lambda r: toolbox.nondominated(POINTS[:, :0]), "at least one group, one point"),
@@ -188,5 +188,5 @@ def test_checked_works_on_a_frozen_class_with_annotations_as_text():
         rate: "toolbox.Rate" = 0.5
 
     assert Mine(1).rate == 1
-    with pytest.raises(ValueError, match="rate: 2 is not allowed"):
+    with pytest.raises(ValueError, match="rate must be at most 1, not 2"):
         Mine(2)

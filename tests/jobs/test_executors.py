@@ -128,7 +128,7 @@ def test_a_function_that_cannot_be_sent_is_refused_by_its_task_before_anything_i
         ({"executor": ThreadPoolExecutor}, "concurrent.futures.Executor"),
         ({"executor": "threads", "overrides": {"executor.workers": 0}}, "executor.workers must be at least 1"),
         ({"executor": "threads", "overrides": {"executor.address": "somewhere"}}, "executor.address"),
-        ({"on_error": "ignore"}, "unknown on_error"),
+        ({"on_error": "ignore"}, "on_error must be 'raise' or 'skip', not 'ignore'"),
     ],
 )
 def test_bad_keys_are_refused(keys, words):

@@ -126,7 +126,7 @@ def test_named_points_may_be_given_in_any_usual_form():
     [
         (Real(0, 1, log=True), "log scale needs bounds above 0"),
         (Real(-1, 1, log=True), "log scale"),
-        (Real(1, 2, log="yes"), "True or False"),
+        (Real(1, 2, log="yes"), "log must be true or false"),
         (Real(2, 1), "above upper bound"),
         (Real(0, np.inf), "finite"),
         (Real(0, np.nan), "finite"),
