@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from composer.citations import Reference, read_references
+from composer.cli.parts import Part, part_of
 from composer.config import SLOTS, Composed, Settings, build_algorithm, compose, read_settings
 from composer.config.components import make_importable
 from composer.config.header import read_header
 from composer.config.label import make_label, spell
-from composer.config.parts import Part, part_of
 from composer.config.sameness import transfer_is_idle
 
 WIDTH = 120

@@ -21,8 +21,9 @@ from composer.cli.job import show, single_job
 from composer.cli.sweep import run_sweep
 from composer.config import Composed
 from composer.config.folders import user_folders
+from composer.config.hydra_messages import plain_errors
 from composer.config.loader import quoted
-from composer.config.with_hydra import plain_errors, search_path
+from composer.config.with_hydra import search_path
 from composer.jobs.errors import Terminated, explain, say, sigterm_interrupts, warn
 
 # The values of these keys are paths and addresses, which may hold what Hydra's grammar refuses: accents, for one.

@@ -89,7 +89,7 @@ def _build(key: str, node: Any) -> Any:
     if _HYDRA_ONLY & node.keys():
         from hydra.utils import instantiate
 
-        from composer.config.with_hydra import plain_errors
+        from composer.config.hydra_messages import plain_errors
 
         with plain_errors():
             return instantiate(upgrade(node), _convert_="all")

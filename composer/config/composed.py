@@ -32,13 +32,21 @@ class Composed:
     def resolved(self) -> dict[str, Any]:
         with suppress(LookupError, TypeError, RecursionError):
             return typed(_with_references_followed(self.raw, self.raw))
-        from composer.config.with_hydra import resolve
-
         return typed(resolve(self.raw))
 
     def refers_to(self, key: str) -> bool:
         """Whether an interpolation reads this top-level key."""
         return re.search(rf"\$\{{{re.escape(key)}[.}}]", repr(self.raw)) is not None
+
+
+def resolve(raw: dict[str, Any]) -> Any:
+    """Return plain data with all its interpolations resolved by OmegaConf."""
+    from omegaconf import OmegaConf
+
+    from composer.config.hydra_messages import plain_errors
+
+    with plain_errors():
+        return OmegaConf.to_container(OmegaConf.create(raw), resolve=True, throw_on_missing=True)
 
 
 def _with_references_followed(node: Any, root: dict[str, Any]) -> Any:

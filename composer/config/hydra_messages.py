@@ -1,12 +1,27 @@
 """Hydra's and OmegaConf's errors as messages of one line."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from hydra.errors import MissingConfigException, OverrideParseException
+from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 from omegaconf import DictConfig
-from omegaconf.errors import ConfigAttributeError, ConfigKeyError
+from omegaconf.errors import ConfigAttributeError, ConfigKeyError, OmegaConfBaseException
 
 from composer.validation import suggest
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Turn Hydra's and OmegaConf's errors into a `ValueError` of one line."""
+    try:
+        yield
+    except (HydraException, OmegaConfBaseException) as error:
+        raise ValueError(hydra_message(error)) from None
+    except ValueError as error:
+        if not str(error).startswith("Config group override must be"):
+            raise
+        raise ValueError("a slot, algo or suite takes the name of an option, such as source=none") from None
 
 
 def hydra_message(error: BaseException) -> str:

@@ -10,14 +10,11 @@ from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.config_search_path_impl import ConfigSearchPathImpl
 from hydra._internal.sources_registry import SourcesRegistry
 from hydra.core.plugins import Plugins
-from hydra.errors import HydraException
 from hydra.types import RunMode
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 
 from composer.config.composed import Composed
 from composer.config.folders import CONF
-from composer.config.hydra_messages import hydra_message
+from composer.config.hydra_messages import plain_errors
 from composer.config.user_folder import UserFolder
 
 
@@ -27,25 +24,6 @@ def compose_with_hydra(overrides: Sequence[str], folders: tuple[str, ...] = ()) 
         loader = _Loader(search_path(folders))
         config = loader.load_configuration("config", list(overrides), RunMode.RUN, from_shell=False)
     return replace(Composed.from_hydra(config, config.hydra, folders), namesakes=loader.namesakes), loader.only_ours
-
-
-def resolve(raw: dict[str, Any]) -> Any:
-    """Return plain data with all its interpolations resolved."""
-    with plain_errors():
-        return OmegaConf.to_container(OmegaConf.create(raw), resolve=True, throw_on_missing=True)
-
-
-@contextmanager
-def plain_errors() -> Iterator[None]:
-    """Turn Hydra's and OmegaConf's errors into a `ValueError` of one line."""
-    try:
-        yield
-    except (HydraException, OmegaConfBaseException) as error:
-        raise ValueError(hydra_message(error)) from None
-    except ValueError as error:
-        if not str(error).startswith("Config group override must be"):
-            raise
-        raise ValueError("a slot, algo or suite takes the name of an option, such as source=none") from None
 
 
 def search_path(folders: Sequence[str]) -> ConfigSearchPathImpl:

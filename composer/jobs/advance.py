@@ -19,9 +19,10 @@ from composer.jobs.evaluation import Evaluator, Step
 from composer.jobs.interrupts import Interrupts
 from composer.jobs.machine import one_thread
 from composer.jobs.memory import search_bytes
-from composer.jobs.plan import Job, Work
+from composer.jobs.plan import Job
 from composer.jobs.progress import REPORT_SECONDS, Status, Unit, least_values
 from composer.jobs.store import Store
+from composer.jobs.work import Work
 
 Report = Callable[[Unit, Status], None]
 Blocks = Generator[tuple[Unit, BlockOutput], None, None]

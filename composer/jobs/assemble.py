@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from composer.jobs.block import BlockOutput
-from composer.jobs.plan import Work
 from composer.jobs.reference_point import choose_point
 from composer.jobs.scoring import score_or_nan
+from composer.jobs.work import Work
 from composer.results import BestSeen, History, Result, TaskInfo, Transfers
 from composer.results.transfers import PairCounts
 

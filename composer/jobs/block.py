@@ -12,8 +12,9 @@ from composer.engine import Search, Solutions
 from composer.engine.guard import outside
 from composer.jobs import target
 from composer.jobs.blocks import block_seed
-from composer.jobs.plan import Job, Work
+from composer.jobs.plan import Job
 from composer.jobs.recorder import Recorder
+from composer.jobs.work import Work
 from composer.kernels.costs import all_finite
 from composer.problems.shipped import is_shipped
 from composer.results import stops

@@ -11,7 +11,8 @@ from composer.config.label import describes, unmarked
 from composer.config.sameness import as_json, same_node
 from composer.config.typed import typed
 from composer.jobs.code import library_versions, own_components_hash, source_hashes
-from composer.jobs.plan import Job, Work
+from composer.jobs.plan import Job
+from composer.jobs.work import Work
 from composer.problems.declarations import declarations
 from composer.results import Manifest, ProblemPlan
 

@@ -5,10 +5,11 @@ from math import inf
 from numbers import Real
 from typing import TYPE_CHECKING
 
+from composer.jobs.work import Work
+
 if TYPE_CHECKING:
     from composer.engine import Algorithm, Component
     from composer.engine.limits import Sizes
-    from composer.jobs.plan import Work
 
 # What a process takes before it holds any population: Python, torch, Numba and the compiled loops.
 PROCESS_BYTES = 350 * 2**20
@@ -34,7 +35,7 @@ def search_bytes(algorithm: "Algorithm", runs: int, shape: tuple[int, int, int, 
     return needs
 
 
-def result_bytes(algorithm: "Algorithm", work: "Work") -> Counter[str]:
+def result_bytes(algorithm: "Algorithm", work: Work) -> Counter[str]:
     """The peak bytes of a problem's result and of the blocks that are joined into it, likewise by what needs them."""
     tasks, members, dim, n_obj = work.shape
     points = min(work.history_points, work.budget) + 1
@@ -72,7 +73,7 @@ def _declared(component: "Component", method: str, sizes: "Sizes") -> int:
     return int(float(needed))
 
 
-def _sources_met(algorithm: "Algorithm", work: "Work") -> int:
+def _sources_met(algorithm: "Algorithm", work: Work) -> int:
     """About how many tasks, itself included, one task learns from in a run."""
     from composer.engine import Source
     from composer.engine.roles import held_by, walk

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,67 +13,20 @@ from composer.config import Composed, Settings, build_algorithm
 from composer.config.components import make_importable
 from composer.config.label import Label, make_label
 from composer.jobs import machine
-from composer.jobs.blocks import block_sizes, largest_card_block, largest_cpu_block
+from composer.jobs.blocks import largest_card_block, largest_cpu_block
 from composer.jobs.cautions import caution_about_bounds
 from composer.jobs.devices import card_memory, choose_device
 from composer.jobs.earlier import known_solutions
 from composer.jobs.memory import PROCESS_BYTES, check_memory, result_bytes, search_bytes
-from composer.jobs.scoring import ScoreBatch, Scoring, plan_scoring, score_batches
+from composer.jobs.scoring import Scoring, plan_scoring
 from composer.jobs.target import plan_target
+from composer.jobs.work import Work, search_shape
 from composer.problems import Problem, load_suite
 from composer.results import Result
 from composer.validation import suggest
 
 if TYPE_CHECKING:
-    from composer.engine import Algorithm, Solutions
-
-# `Result.transfers` has a table of all pairs for each point, so with many tasks it gets fewer points.
-TRANSFER_CELLS = 25_000
-FEWEST_TRANSFER_POINTS = 5
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Work:
-    """One problem of a job."""
-
-    problem: Problem
-    runs: int
-    budget: int
-    pop_size: int
-    block_limit: int
-    history_points: int
-    scoring: list[Scoring]
-    metrics: list[str]
-    initial: Sequence[np.ndarray | None] | None
-    known: "Solutions | None" = None
-    """The solutions of an earlier result, which are not paid for again."""
-    target: np.ndarray | None = None
-    """[tasks], with NaN for a task that has none."""
-
-    @cached_property
-    def shape(self) -> tuple[int, int, int, int]:
-        return _shape(self.problem, self.pop_size)
-
-    @cached_property
-    def blocks(self) -> list[int]:
-        return block_sizes(self.runs, *self.shape[:3], most=self.block_limit)
-
-    @cached_property
-    def score_batches(self) -> list[ScoreBatch]:
-        return score_batches(self.problem, self.scoring)
-
-    @cached_property
-    def points(self) -> np.ndarray:
-        """Evaluations per task at which runs are scored: the first population, then even steps to the budget."""
-        count = min(self.history_points, self.budget)
-        steps = [self.budget * step // count for step in range(1, count + 1)]
-        return np.array([self.pop_size, *(step for step in steps if step > self.pop_size)])
-
-    @cached_property
-    def transfer_points(self) -> np.ndarray:
-        """The indices of those `points` at which transfers are counted too."""
-        count = max(FEWEST_TRANSFER_POINTS, TRANSFER_CELLS // len(self.problem.tasks) ** 2) + 1
-        return np.unique(np.linspace(0, len(self.points) - 1, count).round().astype(int))
+    from composer.engine import Algorithm
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -152,12 +104,6 @@ def _check_budget(budget: int, pop_size: int) -> None:
         raise ValueError(f"budget={budget} is below the first population: raise it, or lower pop_size={pop_size}")
 
 
-def _shape(problem: Problem, pop_size: int) -> tuple[int, int, int, int]:
-    """Tasks, members, and the most genes and objectives."""
-    tasks = problem.tasks
-    return len(tasks), pop_size, problem._genes, max(task.n_obj for task in tasks)
-
-
 def _work(problem: Problem, scoring: list[Scoring], settings: Settings, initial: Result | Sequence[Any] | None) -> Work:
     budget, pop_size = settings.budget or problem.budget, settings.pop_size or problem.pop_size
     if budget is None or pop_size is None:
@@ -170,7 +116,7 @@ def _work(problem: Problem, scoring: list[Scoring], settings: Settings, initial:
         runs=settings.runs,
         budget=budget,
         pop_size=pop_size,
-        block_limit=settings.block_size or largest_cpu_block(settings.runs, *_shape(problem, pop_size)[:3]),
+        block_limit=settings.block_size or largest_cpu_block(settings.runs, *search_shape(problem, pop_size)[:3]),
         history_points=settings.history_points,
         scoring=scoring,
         metrics=list(dict.fromkeys([*settings.metrics, *(name for plan in scoring for name in plan.final)])),

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from composer.jobs.plan import Work
 from composer.jobs.reference_point import ordinary_span
+from composer.jobs.work import Work
 
 if TYPE_CHECKING:
     from composer.engine import Search

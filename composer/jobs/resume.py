@@ -9,9 +9,10 @@ from composer.jobs.code import class_source, own_classes
 from composer.jobs.errors import one_line, warn
 from composer.jobs.evaluation import Evaluator
 from composer.jobs.identity import difference
-from composer.jobs.plan import Job, Work
+from composer.jobs.plan import Job
 from composer.jobs.store import Store
 from composer.jobs.witness import Finding, Verdict, examine, read_witnesses
+from composer.jobs.work import Work
 from composer.results import Manifest
 
 

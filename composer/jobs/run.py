@@ -18,12 +18,13 @@ from composer.jobs.errors import one_line, warn
 from composer.jobs.evaluation import Evaluator, open_evaluator
 from composer.jobs.identity import new_manifest
 from composer.jobs.machine import torch_threads
-from composer.jobs.plan import Job, Work
+from composer.jobs.plan import Job
 from composer.jobs.progress import Progress, Unit
 from composer.jobs.resume import carry_on
 from composer.jobs.scoring import summary
 from composer.jobs.store import Store
 from composer.jobs.tracking import Tracker
+from composer.jobs.work import Work
 from composer.jobs.workers import start_workers
 from composer.results import Manifest, Result, stops
 from composer.results.archive import write_result

@@ -1,16 +1,13 @@
 """The `target` of a job: the score at which a run may stop."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from composer import metrics
 from composer.jobs.scoring import Scoring
+from composer.jobs.work import Work
 from composer.problems import Problem
-
-if TYPE_CHECKING:
-    from composer.jobs.plan import Work
 
 
 def plan_target(
@@ -35,7 +32,7 @@ def plan_target(
     return targets
 
 
-def reached(work: "Work", f: np.ndarray, usable: np.ndarray) -> np.ndarray:
+def reached(work: Work, f: np.ndarray, usable: np.ndarray) -> np.ndarray:
     """Return whether each run's headline score is at least as good as the target, on every task that has one.
 
     Args:

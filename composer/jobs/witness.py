@@ -15,8 +15,9 @@ import torch
 
 from composer.jobs.advance import checkpointed
 from composer.jobs.machine import one_thread
-from composer.jobs.plan import Job, Work
+from composer.jobs.plan import Job
 from composer.jobs.store import Store
+from composer.jobs.work import Work
 from composer.problems.evaluation import Evaluation
 from composer.results.files import read_archive
 

@@ -3,7 +3,8 @@
 from composer.results.files import FORMAT_VERSION
 from composer.results.folder import SCORE_COLUMNS, Folder, find_folders, load_result
 from composer.results.manifest import Manifest, ProblemPlan
-from composer.results.result import BestSeen, Front, History, Result, TaskInfo
+from composer.results.parts import BestSeen, Front, History, TaskInfo
+from composer.results.result import Result
 from composer.results.transfers import Transfers
 
 __all__ = [

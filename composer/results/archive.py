@@ -10,7 +10,8 @@ import numpy as np
 from composer.problems.variables import from_data, to_data
 from composer.results import solutions
 from composer.results.files import atomic, read_archive, write_archive
-from composer.results.result import BestSeen, History, Result, TaskInfo
+from composer.results.parts import BestSeen, History, TaskInfo
+from composer.results.result import Result
 from composer.results.transfers import PairCounts, Transfers
 from composer.upgrade import upgrade
 

@@ -8,22 +8,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from composer.problems.points import to_dicts, to_rows
+from composer.results.parts import ResultView
 from composer.results.text import guard
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from composer.results.result import Result
-
 Record = dict[str, Any]
 
 
-def has_names(result: "Result") -> bool:
+def has_names(result: ResultView) -> bool:
     """Whether any task has named variables."""
     return any(task.variables for task in result.tasks)
 
 
-def points(result: "Result", task: int, x: np.ndarray) -> list[Record]:
+def points(result: ResultView, task: int, x: np.ndarray) -> list[Record]:
     """A dict for each row of a `Front.x`. Variables without names are called x0, x1 and so on."""
     variables = result.tasks[task].variables
     if variables is None:
@@ -31,14 +30,14 @@ def points(result: "Result", task: int, x: np.ndarray) -> list[Record]:
     return to_dicts(variables, to_rows(variables, x, "a result's solutions"))
 
 
-def columns(result: "Result") -> list[str]:
+def columns(result: ResultView) -> list[str]:
     """The header of the table."""
     most = max((task.dim for task in result.tasks if task.variables is None), default=0)
     names = [*(f"x{place}" for place in range(most)), *(name for task in result.tasks for name in task.variables or ())]
     return ["task", "name", "run", *(f"f{place}" for place in range(result.f.shape[-1])), *dict.fromkeys(names)]
 
 
-def records(result: "Result", first: int = 0) -> Iterator[Record]:
+def records(result: ResultView, first: int = 0) -> Iterator[Record]:
     """A dict for each solution of each front. Tasks and runs count from `first`."""
     for task, info in enumerate(result.tasks):
         for run in range(result.runs):
@@ -48,7 +47,7 @@ def records(result: "Result", first: int = 0) -> Iterator[Record]:
                 yield {"task": task + first, "name": info.name, "run": run + first, **objectives, **point}
 
 
-def to_frame(result: "Result") -> "pd.DataFrame":
+def to_frame(result: ResultView) -> "pd.DataFrame":
     """The table for a result with named variables. A value that a task lacks is missing."""
     import pandas as pd
 
@@ -69,7 +68,7 @@ def to_frame(result: "Result") -> "pd.DataFrame":
     return pd.DataFrame(table)
 
 
-def to_csv(result: "Result") -> bytes:
+def to_csv(result: ResultView) -> bytes:
     """The table as a file for spreadsheets. Tasks and runs count from 1, and no text can become a formula."""
     header, text = columns(result), io.StringIO()
     writer = csv.writer(text)
@@ -86,7 +85,7 @@ def spell(value: Any, *, digits: int) -> str:
     return value if isinstance(value, str) and value.isprintable() and value and value == value.strip() else repr(value)
 
 
-def best_point(result: "Result", task: int) -> tuple[int, float, Record] | None:
+def best_point(result: ResultView, task: int) -> tuple[int, float, Record] | None:
     """The run, value and point of the best solution of a task with one objective; None if no run has a feasible one."""
     fronts = [result.front(task, run) for run in range(result.runs)]
     found = [(float(front.f[0, 0]), run) for run, front in enumerate(fronts) if len(front.f)]

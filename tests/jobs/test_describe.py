@@ -9,9 +9,9 @@ import pytest
 from hydra._internal.hydra import Hydra
 
 from composer.cli.describe import describe_algorithm
+from composer.cli.parts import first_sentence
 from composer.config import compose, read_settings
 from composer.config.components import locate, targets
-from composer.config.parts import first_sentence
 from composer.config.sameness import same_algorithm
 from tests.support import OPTIONS, nodes
 

@@ -9,9 +9,10 @@ from hydra.core.config_store import ConfigStore
 
 from composer.cache import Cache
 from composer.config import Composed, compose, shipped
+from composer.config.composed import resolve
 from composer.config.loader import quoted
 from composer.config.typed import typed
-from composer.config.with_hydra import compose_with_hydra, resolve
+from composer.config.with_hydra import compose_with_hydra
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 """Figures from results. Each function returns a matplotlib `Figure`, and none touches pyplot or SciPy.
 
-`fronts` and `convergence` take one `Result` or several, of any mix of problems and algorithms. `Result.plot` calls
-them, so these modules name that class in annotations only.
+`fronts` and `convergence` take one `Result` or several, of any mix of problems and algorithms.
 """
 
 from composer.results.figures.curves import convergence

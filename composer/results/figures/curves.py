@@ -1,10 +1,7 @@
 """Convergence: the median over runs, in a band from the lower to the upper quartile."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,16 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from composer.results.figures import style
-
-if TYPE_CHECKING:
-    from composer.results.result import Result
+from composer.results.parts import ResultView
 
 _ROUNDING = 1e-9  # a solved task may score this far below 0
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def convergence(
-    results: Result | Iterable[Result],
+    results: ResultView | Iterable[ResultView],
     metric: str | None = None,
     *,
     max_tasks: int = 12,
@@ -37,7 +32,7 @@ def convergence(
     """
     results = style.listed(results)
     names = list(dict.fromkeys([*algorithms, *(result.algorithm for result in results)]))
-    panels: list[tuple[list[Result], list[int]]] = []
+    panels: list[tuple[list[ResultView], list[int]]] = []
     for group in style.by_problem(results):
         tasks = list(range(len(group[0].tasks)))
         panels += [(group, tasks)] if len(tasks) > max_tasks else [(group, [task]) for task in tasks]
@@ -60,11 +55,11 @@ def quartiles(scores: np.ndarray) -> np.ndarray:
     return below + (above - below) * (places % 1)[:, None]
 
 
-def _followed(result: Result, tasks: list[int]) -> list[str]:
+def _followed(result: ResultView, tasks: list[int]) -> list[str]:
     return [name for name, scores in result.history.scores.items() if not np.isnan(scores[:, :, tasks]).all()]
 
 
-def _draw(axes: Axes, group: list[Result], tasks: list[int], metric: str | None, names: list[str]) -> None:
+def _draw(axes: Axes, group: list[ResultView], tasks: list[int], metric: str | None, names: list[str]) -> None:
     followed = [name for result in group for name in _followed(result, tasks)]
     if not followed:
         axes.text(0.5, 0.5, "no history", ha="center", fontsize=style.FONT, transform=axes.transAxes)

@@ -1,9 +1,7 @@
 """Final fronts over the true ones."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,13 +12,11 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from matplotlib.typing import ColorType
 
 from composer.results.figures import style
-
-if TYPE_CHECKING:
-    from composer.results.result import Result
+from composer.results.parts import ResultView
 
 
 def fronts(
-    results: Result | Iterable[Result],
+    results: ResultView | Iterable[ResultView],
     *,
     run: int | None = None,
     max_tasks: int = 12,
@@ -67,11 +63,11 @@ def fronts(
     return grid.figure
 
 
-def shown_tasks(result: Result, max_tasks: int) -> range:
+def shown_tasks(result: ResultView, max_tasks: int) -> range:
     return range(len(result.tasks) if len(result.tasks) <= max_tasks else min(2, max_tasks))
 
 
-def median_run(result: Result, task: int) -> int:
+def median_run(result: ResultView, task: int) -> int:
     """The run in the middle by the first metric that applies to the task."""
     for name, scores in result.scores.items():
         if name != "evaluations" and not np.isnan(scores[:, task]).all():
@@ -129,7 +125,7 @@ def _parallel(axes: Axes, found: np.ndarray, true: np.ndarray | None, colour: Co
     axes.set_ylabel("scaled value", fontsize=style.FONT)
 
 
-def _best_values(axes: Axes, result: Result, task: int, colour: ColorType) -> None:
+def _best_values(axes: Axes, result: ResultView, task: int, colour: ColorType) -> None:
     best = [result.front(task, run).f.min(initial=np.inf) for run in range(result.runs)]
     axes.plot(np.arange(1, result.runs + 1), best, "o", color=colour, markersize=3)
     style.few_ticks(axes.yaxis)

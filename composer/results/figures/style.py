@@ -3,13 +3,11 @@
 Matplotlib's automatic layout and minor ticks take most of a small panel's time, so neither is used.
 """
 
-from __future__ import annotations
-
 import io
 import warnings
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.artist import Artist
@@ -20,10 +18,8 @@ from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from composer.results.parts import ResultView
 from composer.results.wrapping import wrap
-
-if TYPE_CHECKING:
-    from composer.results.result import Result
 
 # A column and the whole text of an IEEE journal's page, in inches. They are rounded down, so that no text shrinks.
 COLUMN, PAGE = 3.48, 7.13
@@ -89,21 +85,21 @@ def lines(label: str) -> int:
     return label.count("\n") + 1
 
 
-def listed(results: Result | Iterable[Result]) -> list[Result]:
+def listed(results: ResultView | Iterable[ResultView]) -> list[ResultView]:
     found = list(results) if isinstance(results, Iterable) else [results]
     if not found:
         raise ValueError("results: there is nothing to draw")
     return found
 
 
-def by_problem(results: Iterable[Result]) -> list[list[Result]]:
-    groups: dict[str, list[Result]] = {}
+def by_problem(results: Iterable[ResultView]) -> list[list[ResultView]]:
+    groups: dict[str, list[ResultView]] = {}
     for result in results:
         groups.setdefault(result.problem, []).append(result)
     return list(groups.values())
 
 
-def task_title(result: Result, task: int) -> str:
+def task_title(result: ResultView, task: int) -> str:
     name, numbered = result.tasks[task].name, f"task {task + 1}"
     named = name and name.lower() != numbered and not name.startswith(result.problem)
     # `minimize` calls a bare list of tasks "tasks", which adds nothing to a title.

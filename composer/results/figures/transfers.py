@@ -1,10 +1,8 @@
 """Who learned from whom: the use and the success of transfer between each two tasks, over time."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from itertools import permutations
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,9 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from composer.results.figures import style
-
-if TYPE_CHECKING:
-    from composer.results.result import Result
+from composer.results.parts import ResultView
 
 _KINDS = (("use: share of\nthe task's children", "Blues"), ("success: share\naccepted", "Oranges"))
 _BAR = 0.55  # the inches that a colour bar takes above its panel
@@ -38,7 +34,7 @@ def cell_bounds(tasks: int) -> np.ndarray:
     return np.append(np.arange(0, tasks, -(-tasks // MOST_CELLS)), tasks)
 
 
-def rates(result: Result, periods: int) -> Rates:
+def rates(result: ResultView, periods: int) -> Rates:
     """Split the running totals into at most `periods` of about equal length."""
     steps, tasks_in_one = result.transfers.evaluations, int(cell_bounds(len(result.tasks))[1])
     wanted = np.linspace(0, steps[-1], periods + 1)[1:]
@@ -58,7 +54,7 @@ def rates(result: Result, periods: int) -> Rates:
     return Rates(np.append(0, steps[ends]), use, success)
 
 
-def transfer_map(result: Result, periods: int = 4) -> Figure:
+def transfer_map(result: ResultView, periods: int = 4) -> Figure:
     """A matrix of receiving against source tasks for each period: use on the left, success on the right."""
     edges, use, success = rates(result, periods)
     tasks, periods = len(result.tasks), len(use)
@@ -90,7 +86,7 @@ def transfer_map(result: Result, periods: int = 4) -> Figure:
     return figure
 
 
-def transfer_timeline(results: Result | Iterable[Result], periods: int = 20) -> Figure:
+def transfer_timeline(results: ResultView | Iterable[ResultView], periods: int = 20) -> Figure:
     """For one algorithm on problems of a few tasks: a row per receiver and source, with time running across."""
     results = style.listed(results)
     measured = [rates(result, periods) for result in results]
