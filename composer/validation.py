@@ -9,7 +9,7 @@ import difflib
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import cache
 from numbers import Integral, Real
 from typing import Annotated, Any
@@ -96,13 +96,20 @@ def check_keys(section: str, node: Any, valid: Collection[str], required: Collec
     return node
 
 
-def suggest(word: str, valid: Iterable[object]) -> str:
-    """Return the way out of a mistyped name: the nearest valid one, if any is near, and the list of all."""
+def suggest(word: str, valid: Iterable[object], variants: Sequence[str] = ()) -> str:
+    """Return the way out of a mistyped name: the nearest valid one, if any is near, and the list of all.
+
+    Args:
+        word: what the user typed.
+        valid: the names to choose from.
+        variants: further valid names, which are listed after those.
+    """
     names = [str(name) for name in valid if not str(name).startswith("_")]
     if not names:
         return "there is nothing to set here"
-    close = difflib.get_close_matches(word, names, n=1)
-    return (f"did you mean {close[0]}? Choose" if close else "choose") + f" from {', '.join(names)}"
+    close = difflib.get_close_matches(word, [*names, *variants], n=1)
+    listed = ", ".join(names) + (f"; or from their variants {', '.join(variants)}" if variants else "")
+    return (f"did you mean {close[0]}? Choose" if close else "choose") + f" from {listed}"
 
 
 @cache

@@ -5,8 +5,9 @@ from typing import Any
 
 from composer.citations import read_references
 from composer.config import SLOTS
+from composer.config.options import Entry, entries, entry, main_options, same_option
 from manual import DOCS
-from manual.catalogue import Entry, entries, entry, main_options, package, summary
+from manual.source import package, summary
 
 NOTICE = "<!-- Generated from conf/ and the docstrings by `python -m manual.reference`. Edit those, not this page. -->"
 ON_THE_SITE = "This page is made from the docstrings. In the repository it only names them, so use `help` or the site."
@@ -75,7 +76,7 @@ def _options() -> Iterable[str]:
         yield _table(
             ["option", "what it does", "differs from", "in"],
             (
-                [f"`{option.name}`", _text(option.header.summary), _link(usual), _changes(option, usual)]
+                [f"`{option.name}`", _text(option.header.summary), _link(usual), _difference(option, usual)]
                 for option in entries(slot)
                 if option is not (usual := main[option.target])
             ),
@@ -132,6 +133,10 @@ def _link(option: Entry) -> str:
 def _papers(preset: Entry) -> str:
     papers = dict.fromkeys(read_references(list(preset.header.papers)))
     return _text("; ".join(paper.fields.get("title", paper.short) for paper in papers))
+
+
+def _difference(option: Entry, usual: Entry) -> str:
+    return "its name alone" if same_option(option.group, option.name, usual.name) else _changes(option, usual)
 
 
 def _changes(own: Entry, other: Entry) -> str:

@@ -15,10 +15,11 @@ import pytest
 from matplotlib import pyplot
 
 from composer.config import SLOTS, compose
+from composer.config.options import entry
 from composer.metrics import METRICS
 from composer.problems.catalogue import NAMES, load_suite
 from composer.problems.data import DataError
-from manual import DOCS, ROOT, catalogue, reference
+from manual import DOCS, ROOT, reference
 from manual.snippets import follow, run_command, snippets
 
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
@@ -201,10 +202,10 @@ def test_the_generated_pages_are_current():
 
 
 @pytest.mark.parametrize("algo", ["lsa_das", "mmtea_dts_a3", "medley"])
-def test_the_catalogue_reads_the_config_files_as_hydra_does(algo):
+def test_the_tables_read_the_config_files_as_hydra_does(algo):
     composed = compose([f"algo={algo}"])
     for slot in SLOTS:
-        option = catalogue.entry(slot, catalogue.entry("algo", algo).choices[slot])
+        option = entry(slot, entry("algo", algo).choices[slot])
         assert option.name == composed.choices[slot]
         assert option.values.items() <= composed.raw[slot].items()
         assert option.choices == {inner: composed.choices[f"{slot}@{slot}.{inner}"] for inner in option.choices}

@@ -7,6 +7,7 @@ from importlib import metadata
 from hydra.core.config_loader import ConfigLoader
 
 from composer.config import SLOTS
+from composer.config.options import distinct_and_variants
 
 _USAGE = """\
 Run an evolutionary multitask algorithm on a benchmark suite, or on your own tasks.
@@ -49,16 +50,15 @@ Flags:
   --version             print the versions of composer and its main libraries
   --hydra-help          Hydra's other flags
 
-Options:"""
+Options, with the distinct ideas first. Their variants have other values or other parts inside:"""
 
 
 def help_text(loader: ConfigLoader) -> str:
     lines = [_USAGE]
     for group in ("algo", "suite", *SLOTS, "control", "experiment"):
-        if options := loader.get_group_options(group):
-            lines.append(
-                textwrap.fill(", ".join(options), 110, initial_indent=f"  {group:<12}", subsequent_indent=" " * 14)
-            )
+        distinct, variants = distinct_and_variants(group, loader.get_group_options(group))
+        for title, names in ((group, distinct), ("  variants", variants)):
+            lines += textwrap.wrap(", ".join(names), 110, initial_indent=f"  {title:<12}", subsequent_indent=" " * 14)
     return "\n".join(lines)
 
 

@@ -8,6 +8,7 @@ from hydra.errors import HydraException, MissingConfigException, OverrideParseEx
 from omegaconf import DictConfig
 from omegaconf.errors import ConfigAttributeError, ConfigKeyError, OmegaConfBaseException
 
+from composer.config.options import distinct_and_variants
 from composer.validation import suggest
 
 
@@ -29,7 +30,7 @@ def hydra_message(error: BaseException) -> str:
     text, cause = str(error), error.__cause__
     if isinstance(error, MissingConfigException) and error.options and error.missing_cfg_file:
         group, _, option = error.missing_cfg_file.rpartition("/")
-        return f"unknown {group} {option!r}: {suggest(option, error.options)}"
+        return f"unknown {group} {option!r}: {suggest(option, *distinct_and_variants(group, error.options))}"
     if isinstance(error, OverrideParseException):
         return f"cannot read {error.override!r}: write key=value, and quote a value that has spaces or commas"
     if isinstance(cause, ConfigAttributeError | ConfigKeyError) and (

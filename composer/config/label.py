@@ -10,6 +10,7 @@ from typing import Any
 
 from composer.config.composed import Composed
 from composer.config.loader import compose
+from composer.config.options import same_option
 from composer.config.settings import SLOTS, Settings
 
 OWN_MARK = "[own]"
@@ -51,7 +52,8 @@ def make_label(composed: Composed, settings: Settings) -> Label:
         before = len(overrides)
         for group, key in sorted(groups.items()):
             slot, option = key.partition(".")[0], composed.choices[group]
-            if slot in changed and key.count(".") == depth and option != reference.choices.get(group):
+            is_next = slot in changed and key.count(".") == depth
+            if is_next and not same_option(group.partition("@")[0], option, reference.choices.get(group)):
                 overrides.append(f"{'' if group in reference.choices else '+'}{group}={option or 'null'}")
                 words[slot].append(f"{key}={option}")
         if len(overrides) > before:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from composer.config.label import spell
+from composer.config.options import same_option
 from composer.report.entry import Entry
 from composer.report.labels import preset_options, split_label, split_twin
 
@@ -67,6 +68,9 @@ def _options(entry: Entry) -> dict[str, str]:
     """Return what an entry is known to have in each factor. A changed parameter makes another option of its slot."""
     job, (preset, changes) = entry.manifest, _parts(entry)
     options = job.slots | {key: spell(getattr(job, key)) for key in _SETTINGS} if job else {}
+    for slot in job.slots if job else ():  # An earlier release may have had another name for the preset's option.
+        if slot not in changes and same_option(slot, options[slot], usual := preset_options(preset).get(slot)):
+            options[slot] = str(usual)
     for key, value in changes.items():
         slot, dot, parameter = key.partition(".")
         option = options.get(slot) or preset_options(preset).get(slot, "default") if dot else value

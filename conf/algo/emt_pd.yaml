@@ -4,8 +4,8 @@
 # @paper liang2021emtpd
 defaults:
   - override /population: multifactorial
-  - override /source: every
-  - override /transfer: every
+  - override /source: rmp_periodic_everyone # usual: rmp; special: everyone transfers
+  - override /transfer: sbx_periodic_gaussian # usual: sbx_always; special: the gaussian move
   - override /variation: sbx_always
   - override /mutation: polynomial
   - override /selection: nsga2

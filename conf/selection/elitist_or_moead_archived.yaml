@@ -1,4 +1,4 @@
-# The selection of medley2: by_lane for one objective, and moead_archived for several.
+# by_lane for one objective, and moead_archived for several.
 defaults:
   - /selection@single: by_lane
   - /selection@several: moead_archived

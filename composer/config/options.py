@@ -1,18 +1,17 @@
-"""What the config files and the source say about each option and preset.
+"""Our options and presets: which of them are distinct ideas, and which are variants or other names of those.
 
 Hydra would take a minute to compose all of them, so their `defaults` lists are followed here.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-import griffe
 import yaml
 
-from composer.config.folders import CONF
+from composer.config.folders import CONF, SLOTS
 from composer.config.header import Header, read_header
-from manual import ROOT
 
 
 @dataclass(frozen=True)
@@ -20,18 +19,23 @@ class Entry:
     """One file of a config group, merged with the files that it builds on.
 
     Args:
+        group: its folder, such as `source`.
         name: the file's name, without its ending.
-        header: what its first comments say.
         base: the file of the same group that it builds on, if any.
         choices: the option that it picks for each slot or inner component.
         values: its other keys.
     """
 
+    group: str
     name: str
-    header: Header
     base: str | None
     choices: dict[str, str]
     values: dict[str, Any]
+
+    @property
+    def header(self) -> Header:
+        """What its first comments say."""
+        return read_header(self.group, self.name)
 
     @property
     def target(self) -> str:
@@ -51,7 +55,8 @@ def entries(group: str) -> list[Entry]:
 
 @cache
 def entry(group: str, name: str) -> Entry:
-    own = yaml.safe_load((CONF / group / f"{name}.yaml").read_text(encoding="utf-8"))
+    """One of our files, which must exist."""
+    own = yaml.load((CONF / group / f"{name}.yaml").read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     base, choices, values = None, dict[str, str](), dict[str, Any]()
     for item in own.pop("defaults", []):
         if isinstance(item, dict):
@@ -59,7 +64,7 @@ def entry(group: str, name: str) -> Entry:
         elif item != "_self_":
             base = item
             choices, values = choices | entry(group, item).choices, values | entry(group, item).values
-    return Entry(name, read_header(group, name), base, choices, values | own)
+    return Entry(group, name, base, choices, values | own)
 
 
 def main_options(slot: str) -> dict[str, Entry]:
@@ -77,15 +82,30 @@ def main_options(slot: str) -> dict[str, Entry]:
     return main
 
 
+def distinct_and_variants(group: str, names: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Divide a group's names into distinct ideas and variants of those. A user's own name counts as distinct.
+
+    A variant is an option with the class of a main option, or a preset that builds on another.
+    """
+    if group in SLOTS:
+        main = main_options(group)
+        variants = {option.name for option in entries(group) if option is not main[option.target]}
+    else:
+        variants = {preset.name for preset in entries(group) if preset.base} if group == "algo" else set()
+    return [name for name in names if name not in variants], [name for name in names if name in variants]
+
+
 @cache
-def package() -> Any:
-    """The source of composer, read without importing it."""
-    return griffe.load("composer", search_paths=[ROOT], allow_inspection=False)
+def same_option(group: str, one: str | None, other: str | None) -> bool:
+    """Whether two names choose the same option, since they are equal or one only gives the other a name of its own."""
+    return one == other or _is_name_for(group, one, other) or _is_name_for(group, other, one)
 
 
-def summary(path: str) -> str:
-    """The first paragraph of the docstring of the object with this import path."""
-    docstring = package()[path.removeprefix("composer.")].docstring
-    if docstring is None:
-        raise ValueError(f"{path} has no docstring, so the manual cannot say what it does")
-    return " ".join(docstring.value.split("\n\n")[0].split())
+def _is_name_for(group: str, name: str | None, original: str | None) -> bool:
+    if group not in SLOTS or not any(path.stem == name for path in (CONF / group).iterdir()):
+        return False
+    option = entry(group, str(name))
+    if option.base is None or option.base != original:
+        return False
+    base = entry(group, option.base)
+    return (option.choices, option.values) == (base.choices, base.values)

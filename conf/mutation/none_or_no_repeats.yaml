@@ -1,4 +1,4 @@
-# The mutation of medley2: none for one objective, and portfolio_no_repeats for several.
+# none for one objective, and portfolio_no_repeats for several.
 defaults:
   - /mutation@single: none
   - /mutation@several: portfolio_no_repeats

@@ -1,4 +1,4 @@
-# The transfer of medley2: portfolio_mixing for one objective, and portfolio_foreign for several.
+# portfolio_mixing for one objective, and portfolio_foreign for several.
 defaults:
   - /transfer@single: portfolio_mixing
   - /transfer@several: portfolio_foreign

@@ -1,4 +1,4 @@
-# The variation of medley2: cma_es_beside_portfolio for one objective, and cma_es_until_feasible for several.
+# cma_es_beside_portfolio for one objective, and cma_es_until_feasible for several.
 defaults:
   - /variation@single: cma_es_beside_portfolio
   - /variation@several: cma_es_until_feasible

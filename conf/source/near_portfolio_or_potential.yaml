@@ -1,4 +1,4 @@
-# The source of medley2: portfolio_near for one objective, and transfer_potential_near for several.
+# portfolio_near for one objective, and transfer_potential_near for several.
 defaults:
   - /source@single: portfolio_near
   - /source@several: transfer_potential_near

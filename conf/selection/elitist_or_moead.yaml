@@ -1,0 +1,3 @@
+# elitist for one objective, and moead_aligned for several.
+defaults:
+  - by_objectives

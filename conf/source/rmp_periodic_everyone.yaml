@@ -1,0 +1,3 @@
+# rmp, but in every 5th step all members transfer.
+defaults:
+  - every

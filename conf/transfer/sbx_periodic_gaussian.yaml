@@ -1,0 +1,3 @@
+# SBX, but in every 5th step the Gaussian move.
+defaults:
+  - every

@@ -1,0 +1,3 @@
+# portfolio_greedy for one objective, and portfolio for several.
+defaults:
+  - by_objectives
