@@ -21,7 +21,7 @@ def test_a_job_prints_its_table_and_writes_its_record(cli):
     manifest, scores = folder.manifest(), folder.scores()
     assert folder.scores_path.read_text().startswith("suite,problem,task,algorithm,metric,run,value\ncplx,CPLX1,1,")
     assert (manifest.format, manifest.status, manifest.budget) == (2, "finished", 100)
-    assert manifest.problems["CPLX1"].block_size == 2 and "torch" in manifest.versions
+    assert manifest.problems["CPLX1"].block_size == 3 and "torch" in manifest.versions
     assert manifest.seconds["search"] > 0 and manifest.seconds["scoring"] > 0
     assert set(scores.metric) == {"igd", "igd_rss", "evaluations"} and set(scores.run) == {1, 2, 3}
     assert (scores[scores.metric == "evaluations"].groupby("run").value.sum() == 200).all()
@@ -58,7 +58,7 @@ def test_the_published_value_stands_only_beside_the_papers_own_algorithm_and_pro
         ("+tracking.url=x", "unknown key 'tracking.url'"),
         ("+source.colour=1", "unknown key 'source.colour'"),
         ("source=kl_das +source.inner.colour=1", "unknown key 'source.inner.colour'"),
-        ("source=rmp source.rate=1.5", "source.rate: 1.5"),
+        ("source=rmp source.rate=1.5", "source.rate must be at most 1, not 1.5"),
         ("source=rmp source.rate=often", "source.rate"),
         ("source=null", "name of an option"),
         ("source._target_=nowhere.Nothing", "cannot import nowhere.Nothing"),

@@ -50,7 +50,7 @@ def test_a_hybrid_is_described_with_its_papers_parameters_and_inner_parts_and_no
             ["several: portfolio"],
             ["variation.several.options.de_line: de_line"],
         ),
-        ("algo=medley2 selection.several.early.inner.locality=1", ["inner: moead_aligned"], []),
+        ("algo=medley2 selection.several.inner.inner.early.locality=1", ["early: moead_aligned"], []),
     ],
 )
 def test_what_differs_from_the_preset_is_marked_and_what_was_lost_is_listed(overrides, marks, gone):
@@ -91,7 +91,11 @@ def test_a_users_component_is_described_by_its_docstring_or_else_by_its_file(cli
 
 @pytest.mark.parametrize(
     ("override", "message"),
-    [("source=rmp,smp", "is a sweep"), ("experiment=audit", "sweeps control"), ("source.rate=7", "source.rate: 7")],
+    [
+        ("source=rmp,smp", "is a sweep"),
+        ("experiment=audit", "sweeps control"),
+        ("source.rate=7", "source.rate must be at most 1, not 7"),
+    ],
 )
 def test_a_sweep_or_a_bad_value_is_refused(cli, override, message):
     code, out, err = cli("--describe", override)

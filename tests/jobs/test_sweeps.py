@@ -63,7 +63,11 @@ def test_a_failed_job_is_reported_when_it_fails_and_the_others_are_kept(cli, mon
     monkeypatch.setattr(sweep, "say", print)
     code, out, _ = cli("-m", *ONE, "algo=mo_mfea", "source.rate=2,0.5", "out=sweep")
     assert code == 1 and labels("sweep") == ["mo_mfea source.rate=0.5"]
-    assert out.index("failed: source.rate: 2") < out.index("mo_mfea source.rate=0.5 on cplx") < out.index("1 of the")
+    assert (
+        out.index("failed: source.rate must be at most 1, not 2")
+        < out.index("mo_mfea source.rate=0.5 on cplx")
+        < out.index("1 of the")
+    )
 
 
 def test_an_experiment_runs_a_list_of_variants_and_the_command_line_picks_algo_and_suite(cli):
@@ -145,7 +149,9 @@ def test_launched_jobs_track_at_once_and_a_failure_shows_in_the_exit_code(
     tracking = [f"tracking.uri={uri}", f"tracking.experiment={launcher}"]
     process = start(tmp_path, "-m", f"hydra/launcher={launcher}", *CUSTOM, *grid, *tracking, env={"CALLS": "calls"})
     code, _, err = finish(process)
-    assert (code, "failed: source.rate: 7" in err) == ((1, True) if store == "file" else (0, False)), err
+    assert (code, "failed: source.rate must be at most 1, not 7" in err) == (
+        (1, True) if store == "file" else (0, False)
+    ), err
     assert labels(tmp_path / "sweep") == ["mine source.rate=0.1", "mine source.rate=0.2"]
     client = MlflowClient(uri)
     runs = client.search_runs([client.get_experiment_by_name(launcher).experiment_id])

@@ -160,7 +160,7 @@ def test_a_bad_variable_is_refused_with_its_task_and_name(variable, message):
         ({"variables": COIL}, "not both"),
         ({"variables": {}}, "must be a dict"),
         ({"variables": {3: Real(0, 1)}}, "name must be one line"),
-        ({"n_constraints": -1}, "n_constraints must be a whole number"),
+        ({"n_constraints": -1}, "n_constraints must be at least 0"),
         ({"n_equalities": 1.5}, "n_equalities must be a whole number"),
         ({"n_constraints": 1, "constraints": joint}, "either constraints"),
         ({"equalities": [0]}, "equalities must be a function"),
