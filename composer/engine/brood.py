@@ -31,44 +31,55 @@ _NEUTRAL = {"mutate_only": False, "donors": torch.nan, "gene_mask": True, "pool"
 
 @dataclass(kw_only=True, eq=False)
 class Brood:
-    """One row for each child. Each slot fills in what it decides, and leaves the rest as None for later slots."""
+    """The plan for the children of one step, with one *row* for each child.
+
+    Each slot fills in what it decides, and a field left as None is decided by a later slot. A *group* is one task's
+    population in one run, and a *member* is a row of `State.members`. In a *sweep*, which the population
+    `coordinate_sweep` plans, each child may change only one gene. Methods that take `state` need the state in which the
+    children are bred.
+    """
 
     group: RowIndex
-    """The run and task for which the child is made and evaluated."""
+    """The group for which each child is made and evaluated, as `[rows]`."""
     source: RowIndex
-    """The group that it learns from: its own, unless it is a transfer."""
+    """The group that each child learns from, as `[rows]`. It is its own, unless the child is a transfer."""
     parent: RowIndex = field(default=None)  # type: ignore[assignment]
-    """A member of `group`. Only a population may leave it out, for the selection to choose."""
+    """A member of `group`, as `[rows]`. Only a population may leave it out, for the selection to choose."""
     mates: Int[Tensor, "rows mates"] | None = None
-    """Members of `source`, chosen by the selection where they are missing or -1."""
+    """Members of `source`, as `[rows, mates]`. The selection chooses those that are missing or -1."""
     donors: Float[Tensor, "rows donors genes"] | None = None
-    """Genes that stand in for the first mates, except where they are NaN."""
+    """Genes that stand in for the first mates, as `[rows, donors, genes]`. Where they are NaN, the mate counts."""
     gene_mask: Bool[Tensor, "rows genes"] | None = None
-    """The genes that a transfer may change; the others stay the parent's."""
+    """The genes that a transfer may change, as `[rows, genes]`. The others stay the parent's."""
     mutate_only: RowMask | None = None
-    """Children that are a copy of their parent until the mutation."""
+    """Which children skip crossover and are only mutated, as `[rows]`."""
     pool: Bool[Tensor, "rows places"] | None = None
-    """The places that the child may take, under a selection that gives places a meaning."""
+    """The places that each child may take, as `[rows, places]`, under a selection such as MOEA/D."""
     breeders: RowIndex | None = None
-    """How many members of the group may breed, if not all."""
+    """How many members of each child's group may breed, as `[rows]`, or None if all may."""
     gene: RowIndex | None = None
-    """In a sweep, the one gene that may change. Operators then see and return that column alone."""
+    """In a sweep, the gene that may change, as `[rows]`. Operators then see and return that column alone."""
     attempt: RowIndex | None = None
-    """In a sweep, how many attempts on this gene have failed."""
+    """In a sweep, how many attempts on this gene have failed, as `[rows]`."""
     last_gene: RowMask | None = None
-    """In a sweep, whether this gene completes it."""
+    """In a sweep, whether this gene completes it, as `[rows]`."""
     transferred: RowMask | None = None
-    """The rows of the transfer, where `source` cannot tell because some of them learn from their own task."""
+    """Which children the transfer breeds, as `[rows]`, if some of them learn from their own task. Read `transfers`."""
     per_group: int | None = None
     """Set while every group has this many rows, in order of group: a promise that saves sorting."""
     traits: dict[str, Tensor] = field(default_factory=dict)
-    """The children's traits, where they are not their parents'. An operator may put those of its rows here."""
+    """The children's traits by name, as `[rows, ...]`, where they are not their parents'. Operators may add to it."""
     lane: int = 0
     """Above 0 in a step that the variation has taken for itself. No other slot alters such children."""
 
     @classmethod
     def even(cls, state: State, per_group: int) -> "Brood":
-        """The same number of children for every group."""
+        """Return a brood with equally many children for every group, none of which is a transfer.
+
+        Args:
+            state: the populations.
+            per_group: the number of children of each group.
+        """
         group = state.space.each_group(per_group)
         return cls(group=copy_of(group), source=copy_of(group), per_group=per_group)
 
@@ -77,9 +88,15 @@ class Brood:
 
     @property
     def transfers(self) -> RowMask:
+        """Which children the transfer breeds, as `[rows]`."""
         return differs(self.source, self.group) if self.transferred is None else self.transferred
 
     def replace(self, **changes: Any) -> "Brood":
+        """Return a brood with other values in some fields. It shares the remaining tensors with this one.
+
+        Args:
+            **changes: the new values by field, as in `source=...`.
+        """
         if "group" in changes:
             changes.setdefault("per_group", None)
         if not changes.keys() <= FIELDS:
@@ -89,11 +106,21 @@ class Brood:
         return changed
 
     def take(self, rows: RowIndex) -> "Brood":
-        """A copy of these rows."""
+        """Return a copy of some children.
+
+        Args:
+            rows: their row numbers, as `[n]`. A number may be repeated.
+        """
         return Brood(**self.part(rows).to_fields())
 
     def part(self, rows: RowIndex) -> "Brood":
-        """As `take`, but each field is copied only when it is first read. Until then, do not write into this brood."""
+        """Return some children as `take` does, but copy each field only when it is first read.
+
+        Until then, do not write into this brood.
+
+        Args:
+            rows: their row numbers, as `[n]`.
+        """
         part = object.__new__(_Part)
         part.__dict__ = known = {name: value for name, value in self.__dict__.items() if type(value) is not Tensor}
         known.pop("traits", None)
@@ -101,15 +128,20 @@ class Brood:
         return part
 
     def to_fields(self) -> dict[str, Any]:
-        """The arguments from which the constructor makes this brood."""
+        """Return the arguments from which the constructor makes this brood."""
         return {name: getattr(self, name) for name in FIELDS}
 
     def tensors(self) -> dict[str, Tensor]:
+        """Return the fields that hold a tensor, by name."""
         return {name: value for name, value in self.to_fields().items() if type(value) is Tensor}
 
     @staticmethod
     def join(parts: Sequence["Brood"]) -> "Brood":
-        """The rows of several broods, in order."""
+        """Return the rows of several broods as one, in order.
+
+        Args:
+            parts: the broods. One that lacks an optional field gets the value that has no effect.
+        """
         if (rejoined := _rejoined(parts)) is not None:
             return rejoined
         if any(part.transferred is not None for part in parts):
@@ -138,7 +170,12 @@ class Brood:
         return Brood(**joined, traits=traits, lane=parts[0].lane)
 
     def trait(self, state: State, name: str) -> Tensor:
-        """Each child's value of a trait: the one that it was given, or else its parent's."""
+        """Return each child's value of a trait, as `[rows, ...]`: the one that it was given, or else its parent's.
+
+        Args:
+            state: the populations.
+            name: the trait's name.
+        """
         traits, rows = self._stored_traits()
         if name not in traits:
             return lookup(state.traits[name], self.parent)
@@ -147,7 +184,12 @@ class Brood:
         return given_or_inherited(traits[name], rows, state.traits[name], self.parent)
 
     def surviving_traits(self, state: State, origin: RowIndex) -> dict[str, Tensor]:
-        """The traits of the members and children that `Survivors.flat_origin` names."""
+        """Return the next population's traits by name, each as `[members, ...]`.
+
+        Args:
+            state: the populations before the selection.
+            origin: who stands at each place, as `Survivors.flat_origin` gives it.
+        """
         (given, rows), parent = self._stored_traits(), self.parent
         return {name: carry_trait(old, given.get(name), rows, parent, origin) for name, old in state.traits.items()}
 
@@ -156,11 +198,20 @@ class Brood:
         return self.traits, None
 
     def with_traits(self, **traits: Tensor) -> "Brood":
-        """The same children with these traits, each with one row for each child."""
+        """Return the same children with further traits.
+
+        Args:
+            **traits: the values by name, each as `[rows, ...]`.
+        """
         return self.replace(traits=self.traits | traits)
 
     def adopt_traits(self, part: "Brood", rows: RowIndex) -> None:
-        """Take over the traits of `part`, which was taken from these `rows` and has been bred since."""
+        """Write into this brood the traits that an operator gave to some of its children.
+
+        Args:
+            part: those children, after they were bred.
+            rows: the row numbers from which `part` was taken, as `[n]`.
+        """
         if isinstance(part, _Part) and "traits" not in vars(part) and part._origin.traits is None:
             return
         for name, values in part.traits.items():
@@ -168,42 +219,63 @@ class Brood:
             self.traits[name] = whole.index_copy(0, rows, values.to(whole.dtype))
 
     def turn(self, state: State) -> RowIndex:
-        """Each row's number within its group."""
+        """Return each child's number within its group, counted from 0, as `[rows]`."""
         if self.per_group is None:
             return turn_within(self.group, state.space.groups)
         return indices(self.per_group, self.group).expand(state.space.groups, -1).flatten()
 
     def each_member(self, state: State) -> RowIndex:
-        """Parents such that the members of a group take turns, going on where the last step left off."""
+        """Return parents `[rows]` such that the members of a group take turns, going on where the last step ended."""
         if state.living is None and self.per_group == state.places:
             return indices(len(self), self.group)
         turn = self.turn(state) + state.step * (len(self) // state.space.groups)
         return state.member(self.group, turn % state.size_of(self.group))
 
     def redirect(self, state: State, group: RowIndex, parent: RowIndex) -> "Brood":
-        """The same children, made for other groups."""
+        """Return the same children, made for other groups.
+
+        Args:
+            state: the populations.
+            group: each child's new group, as `[rows]`.
+            parent: a member of that group, as `[rows]`.
+        """
         gene = None if self.gene is None else state.space.same_or_own_gene(group, self.gene)
         return self.replace(group=group, parent=parent, gene=gene)
 
     def read(self, table: Tensor, index: RowIndex) -> Genes:
-        """Row `index` of a table with a column for each gene, cut to the genes that may change."""
+        """Return one row of a table for each child, as `[rows, genes]`, or in a sweep as `[rows, 1]`.
+
+        Args:
+            table: values with a column for each gene, such as `state.members` or `state.mean`.
+            index: the row of `table` that each child reads, as `[rows]`.
+        """
         if self.gene is None:
             return lookup(table, index)
         return table.take(torch.add(self.gene, index, alpha=table.shape[1])).unsqueeze(1)
 
     def narrow(self, x: Genes) -> Genes:
-        """Whole genomes cut to the genes that may change."""
+        """Cut genomes to the genes that may change, which is all of them except in a sweep.
+
+        Args:
+            x: a genome for each child, as `[rows, genes]`.
+        """
         return x if self.gene is None or x.shape[1] == 1 else x.gather(1, self.gene.unsqueeze(1))
 
     def whole(self) -> "Brood":
-        """This brood for an operator that needs every gene, even in a sweep."""
+        """Return this brood for an operator that needs every gene, even in a sweep."""
         return self if self.gene is None else self.replace(gene=None)
 
     def parent_genes(self, state: State) -> Genes:
+        """Return a copy of each parent's genes, as `[rows, genes]`, or in a sweep as `[rows, 1]`."""
         return self.read(state.members, self.parent)
 
     def mate_genes(self, state: State, number: int = 0) -> Genes:
-        """The genes of each child's mate, which for a transfer come from the source task."""
+        """Return the genes of each child's mate, shaped like `parent_genes`. A transfer's mates are in its source.
+
+        Args:
+            state: the populations.
+            number: which of the mates, from 0 to below the operator's `mates`.
+        """
         if self.mates is None:
             raise ValueError("mates are chosen after the source has acted; only operators can read them")
         if self.gene is None:
@@ -216,9 +288,13 @@ class Brood:
         return fill_gaps(donor, genes)
 
     def relatives(self, state: State, mates: int) -> tuple[Genes, RowIndex, Int[Tensor, "rows mates"]]:
-        """A table of genes, and the rows in it of each child's parent and of its first `mates` mates.
+        """Return a table of genes, each parent's row in it as `[rows]`, and the mates' rows as `[rows, mates]`.
 
         A kernel that takes these reads the genes where they lie, without the copies that `mate_genes` makes.
+
+        Args:
+            state: the populations.
+            mates: how many mates of each child are needed.
         """
         if self.gene is None and self.donors is None and self.mates is not None:
             return state.members, self.parent, self.mates

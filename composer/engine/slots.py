@@ -30,20 +30,30 @@ class Component:
     """The papers to cite for it: keys of `composer/citations/references.yaml`, or dicts of BibTeX's fields."""
 
     def start(self, state: State, random: Generator) -> None:
-        """Called once the first population is evaluated."""
+        """Set up what the component learns. It is called once, when the first population has been evaluated."""
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
-        """Called after every step with the new state and the rows that this component handled, which may be none."""
+        """Learn from a step. It is called after every selection.
+
+        Args:
+            state: the new populations.
+            brood: the children that this component handled, which may be none.
+            outcome: what became of them.
+            random: the generator.
+        """
 
     def bytes_needed(self, sizes: Sizes) -> int:
-        """The most memory that it takes beyond a few copies of the population, such as a matrix for each group.
+        """Return the most memory that it takes beyond a few copies of the population, such as a matrix for each group.
 
         A job that cannot fit is refused before it starts. The components that this one holds are asked separately.
+
+        Args:
+            sizes: the numbers of runs, tasks, members, genes and objectives of a block.
         """
         return 0
 
     def pair_bytes(self, sizes: Sizes) -> int:
-        """The most memory that its tables of all pairs of tasks take, which `bytes_needed` leaves out."""
+        """Return the memory of its tables of all pairs of tasks at these `sizes`, which `bytes_needed` leaves out."""
         return 0
 
     @property
@@ -53,6 +63,7 @@ class Component:
 
     @property
     def learns(self) -> bool:
+        """Whether the engine calls `observe`. By default it does if the class overrides that method."""
         return type(self).observe is not Component.observe
 
     def _in_effect(self, space: Space) -> "Component":
@@ -60,6 +71,7 @@ class Component:
         return self
 
     def fits(self, kind: type) -> bool:
+        """Whether it can fill the slot whose base class is `kind`, such as `Source`."""
         return isinstance(self, kind)
 
 
@@ -71,7 +83,12 @@ class Population(Component, ABC):
         """Return a brood with one row for each child of this step, such as `Brood.even(state, state.places)`."""
 
     def first_genes(self, space: Space, random: Generator) -> GroupGenes:
-        """Return the first population's genes, [groups, pop_size, genes]. By default they are uniform from 0 to 1."""
+        """Return the first population's genes, as `[groups, pop_size, genes]`. By default they are uniform from 0 to 1.
+
+        Args:
+            space: the sizes of the search, as in `State.space`.
+            random: the generator.
+        """
         return uniform(random, space.groups, space.pop_size, space.genes, dtype=space.dtype)
 
     def size(self, state: State) -> int:
@@ -116,7 +133,7 @@ class Selection(Component, ABC):
     """Decides which members breed, and which members and children survive. Only `survive` must be written."""
 
     def arrange(self, state: State) -> Survivors | None:
-        """The first population in the order that this selection keeps, if it keeps one."""
+        """Return the first population in the order that this selection keeps, or None if it keeps no order."""
         return None
 
     def choose_parents(self, state: State, brood: Brood, random: Generator) -> Brood:
@@ -127,12 +144,20 @@ class Selection(Component, ABC):
         return brood.replace(parent=brood.each_member(state))
 
     def choose_mates(self, state: State, brood: Brood, count: int, random: Generator) -> Brood:
-        """Return `brood.replace(mates=...)`, with members [rows, count] of each row's source, uniform by default."""
+        """Return `brood.replace(mates=...)`, with members of each row's source. By default they are drawn uniformly.
+
+        Args:
+            state: the populations.
+            brood: the children, with their parents and sources.
+            count: how many mates each child needs, so that `mates` is `[rows, count]`.
+            random: the generator.
+        """
         places = distinct(state.size_of(brood.source), count, random, len(brood))
         return self.with_mates(state, brood, places)
 
     @staticmethod
     def with_mates(state: State, brood: Brood, places: Int[Tensor, "rows mates"]) -> Brood:
+        """Return `brood` with the mates that stand at `places`, as `[rows, mates]`, in each child's source."""
         return brood.replace(mates=state.member(brood.source.unsqueeze(1), places))
 
     @abstractmethod
@@ -155,6 +180,8 @@ SLOTS: dict[str, type] = {
 
 @dataclass(kw_only=True, frozen=True)
 class Algorithm:
+    """One component for each of the six slots."""
+
     population: Population
     source: Source
     transfer: Operator

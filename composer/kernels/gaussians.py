@@ -1,4 +1,4 @@
-"""Gaussian models of populations, as the adaptive baselines fit them."""
+"""Gaussian models of populations, as the adaptive sources fit them."""
 
 import math
 
@@ -7,9 +7,24 @@ from jaxtyping import Float
 from torch import Tensor
 
 from composer.kernels.indexing import as_weight
-from composer.kernels.shapes import GroupGenes, PlaceMask
+from composer.kernels.shapes import Genes, GroupGenes, PerGene, PlaceMask, RowIndex
 
 BISECTIONS = 8  # the fitted rate is then known to 0.002, and noise of 0.01 is added to it
+TINY = {torch.float64: 1e-50, torch.float32: 1e-18}  # keeps a variance of 0 from giving NaN
+
+
+def kl_divergence(mean: PerGene, variance: PerGene, p: RowIndex, q: RowIndex) -> Genes:
+    """KL(p || q) of each gene's Gaussians in the groups `p` and `q`, as [rows, genes].
+
+    With the deviations s it is log(s_q / s_p) + (s_p^2 + (m_p - m_q)^2) / (2 s_q^2) - 1/2. The logarithms are taken
+    once for each group, and not for each row.
+    """
+    tiny = TINY[mean.dtype]
+    log_deviation = variance.sqrt().add_(tiny).log_()
+    gap = mean.index_select(0, q) - mean.index_select(0, p)
+    divergence = variance.index_select(0, p).addcmul_(gap, gap)
+    divergence /= (2 * variance + tiny).index_select(0, q)
+    return divergence.add_((log_deviation - 0.5).index_select(0, q) - log_deviation.index_select(0, p))
 
 
 def moments(x: GroupGenes, mask: PlaceMask) -> tuple[Tensor, Tensor]:

@@ -71,6 +71,16 @@ def true_indices(mask: Tensor) -> Tensor:
     return mask.flatten().nonzero().squeeze(1)
 
 
+def any_in_row(mask: Tensor) -> Tensor:
+    """`mask.any(1, keepdim=True)`, taken over bytes, which is quicker."""
+    return mask.view(torch.uint8).amax(1, keepdim=True) != 0
+
+
+def each_column_twice(mask: Tensor) -> Tensor:
+    """`mask.repeat_interleave(2, dim=1)`, by writing each flag into both bytes of a 16-bit number."""
+    return (mask.to(torch.int16) * 0x0101).view(torch.bool)
+
+
 def as_weight(mask: Tensor, dtype: torch.dtype) -> Tensor:
     """A mask as zeros and ones. Going through bytes is five times quicker than converting booleans."""
     return mask.view(torch.uint8).to(dtype)

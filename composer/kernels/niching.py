@@ -1,4 +1,4 @@
-"""The geometry of NSGA-III and SPEA2."""
+"""The geometry of NSGA-III, SPEA2 and MaOES."""
 
 import torch
 from torch import Generator, Tensor
@@ -7,6 +7,20 @@ from composer.kernels.indexing import indices, true_indices, turn_within
 from composer.kernels.routes import has_loop, in_chunks
 from composer.kernels.sampling import uniform
 from composer.kernels.shapes import GroupObjectives, PerObjective, PlaceIndex, PlaceMask, PlaceValues
+
+
+def extension_distance(gap: Tensor, scale: Tensor, own_place: Tensor) -> Tensor:
+    """The sum of each point's distances to the members, times the square of the smallest, as [points, rows].
+
+    Args:
+        gap: from the points to the members, [points, rows, objectives, places]. It is overwritten.
+        scale: what each objective is divided by, [rows, objectives].
+        own_place: the member that is left out, [rows].
+    """
+    distance = gap.div_(scale.unsqueeze(2)).square_().sum(2).sqrt_()
+    left_out = own_place.view(1, -1, 1).expand(len(gap), -1, 1)
+    total = distance.scatter_(2, left_out, 0).sum(2)
+    return total * distance.scatter_(2, left_out, torch.inf).amin(2).square_()
 
 
 def intercepts(f: GroupObjectives, counted: PlaceMask, real: Tensor) -> PerObjective:

@@ -13,7 +13,8 @@ from composer.toolbox import Checked, NonNegative, Rate
 class Polynomial(Checked, Mutation):
     """Moves a few genes of each child by polynomial mutation, in which small steps are the likeliest.
 
-    Deb and Goyal (1996).
+    Deb and Goyal (1996). For a uniform u, the step is (2 u)^(1 / (eta_m + 1)) - 1 if u < 1/2, and otherwise
+    1 - (2 - 2 u)^(1 / (eta_m + 1)), before `step` fits it to the walls.
 
     Args:
         index: the distribution index eta_m. The larger it is, the smaller the steps.

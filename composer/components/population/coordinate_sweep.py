@@ -41,4 +41,4 @@ class CoordinateSweep(HasOwnTraits, Population):
         bred = torch.zeros_like(successes).index_fill_(0, brood.parent, 1)
         attempt = self.trait(state, "attempt") + lookup(bred, outcome.ancestor)
         moves_on = (lookup(successes, outcome.ancestor) > 0) | (attempt == ATTEMPTS)
-        self.update(state, attempt=attempt.mul_(~moves_on), genes_done=self.trait(state, "genes_done") + moves_on)
+        self.update(state, attempt=attempt * ~moves_on, genes_done=self.trait(state, "genes_done") + moves_on)

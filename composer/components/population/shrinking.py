@@ -10,8 +10,8 @@ from composer.toolbox import Checked, Share, share_of
 class Shrinking(Checked, Population):
     """Shrinks each task's population linearly as the budget is spent.
 
-    SM-MFEA (Binh et al.). The size is N0 - (N0 - Nmin) times the share of the budget that is spent, where N0 is
-    `pop_size`. Each task gets as many children as it has members.
+    SM-MFEA (Binh et al.), Algorithm 1. The size is N0 - (N0 - Nmin) times the share of the budget that is spent, where
+    N0 is `pop_size`. Each task gets as many children as it has members.
 
     Args:
         final: the last size Nmin as a share of `pop_size`. At least four members stay.

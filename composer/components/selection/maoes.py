@@ -6,6 +6,7 @@ from torch import Generator, Tensor
 from composer import Brood, Children, Selection, State, Survivors
 from composer.kernels.dominance import fitness_order
 from composer.kernels.indexing import best_row_by, indices, take_from_both, true_indices
+from composer.kernels.niching import extension_distance
 from composer.kernels.routes import in_chunks
 from composer.kernels.shapes import Objectives, RowIndex, RowValues
 
@@ -34,7 +35,7 @@ class ExtensionDistance(Selection):
 
         gain = self._gain(state, brood, change, parent_f) * wins
         members = len(state.members)
-        _, winner = best_row_by(brood.parent, (-gain).masked_fill_(~wins, torch.inf), members)
+        _, winner = best_row_by(brood.parent, (-gain).masked_fill(~wins, torch.inf), members)
         origin = torch.where(winner >= 0, winner + members, indices(members, winner)).view(state.space.groups, -1)
         if size < state.places:
             f = take_from_both(state.f.flatten(0, 1), children.f, origin)
@@ -48,13 +49,10 @@ class ExtensionDistance(Selection):
         gap = others - torch.stack([parent_f, child_f]).unsqueeze(3)
         dominated_by = ((gap.amax(2) <= 0) & (gap.amin(2) < 0)).sum(2)  # the parent dominates neither of the two
 
-        distance = gap.div_(state.scale.index_select(0, group).unsqueeze(2)).square_().sum(2).sqrt_()
-        own_place = (parent % state.places).view(1, -1, 1).expand(2, -1, 1)
-        total = distance.scatter_(2, own_place, 0).sum(2)
-        room = total * distance.scatter_(2, own_place, torch.inf).amin(2).square_()
+        room = extension_distance(gap, state.scale.index_select(0, group), parent % state.places)
         return torch.where(dominated_by[0] == dominated_by[1], room[1] > room[0], dominated_by[1] < dominated_by[0])
 
     def _gain(self, state: State, brood: Brood, change: Objectives, parent_f: Objectives) -> RowValues:
         """The largest share of its distance to the ideal point that the child made good in any objective."""
         distance = parent_f - state.ideal.index_select(0, brood.group)
-        return (-change / distance).nan_to_num_(0, 0, 0).amax(1).clamp_(0, 1)
+        return (-change / distance).nan_to_num(0, 0, 0).amax(1).clamp(0, 1)

@@ -15,9 +15,9 @@ from composer.toolbox import Checked, Rate, bernoulli
 class AdaptiveRmp(Checked, HasOwnTraits, Source):
     """Gives each member its own probability of transfer, and resets it after each pass over its genes by what paid.
 
-    CT-EMT-MOES (Xu et al., 2022). Let srh and sre be the successes of a pass with and without transfer, over the number
-    of genes. After a pass without any transfer, rmp rises by 1 - sre. Otherwise it rises by srh if srh > sre, and else
-    falls by 1 - srh, but not below 0.
+    CT-EMT-MOES (Xu et al., 2022), equation 4 and Algorithm 3. Let srh and sre be the successes of a pass with and
+    without transfer, over the number of genes. After a pass without any transfer, rmp rises by 1 - sre. Otherwise it
+    rises by srh if srh > sre, and else falls by 1 - srh, but not below 0.
 
     Args:
         rate: the first rmp, and the most to which successful transfers can raise it.
@@ -53,10 +53,9 @@ class AdaptiveRmp(Checked, HasOwnTraits, Source):
         else:
             going_on = per_member(brood.last_gene & (outcome.accepted | (brood.attempt == ATTEMPTS - 1))) == 0
 
-        by_transfer, by_own = (transfer_wins / dim).clamp_(max=1), (own_wins / dim).clamp_(max=1)
-        raised = rmp + by_transfer
-        renewed = torch.where(by_transfer > by_own, raised.clamp(max=self.rate), (raised - 1).clamp_(min=0))
-        renewed = torch.where(transfers == 0, rmp + 1 - by_own, renewed)
+        srh, sre = (transfer_wins / dim).clamp(max=1), (own_wins / dim).clamp(max=1)
+        rewarded, penalised = (rmp + srh).clamp(max=self.rate), (rmp + srh - 1).clamp(min=0)
+        renewed = torch.where(transfers == 0, rmp + 1 - sre, torch.where(srh > sre, rewarded, penalised))
         self.update(
             state,
             rmp=rmp.where(going_on, renewed),

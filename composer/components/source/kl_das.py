@@ -4,12 +4,11 @@ import torch
 from torch import Generator
 
 from composer import Brood, Source, State
-from composer.kernels.indexing import indices
+from composer.kernels.gaussians import kl_divergence
+from composer.kernels.indexing import any_in_row, indices
 from composer.kernels.sampling import gene_coins
 from composer.kernels.shapes import Genes, RowIndex
 from composer.toolbox import Checked, NonNegative, Wrapper
-
-TINY = {torch.float64: 1e-50, torch.float32: 1e-18}
 
 
 @dataclass(kw_only=True)
@@ -17,8 +16,9 @@ class DimensionAwareSelection(Checked, Wrapper, Source):
     """Lets `inner` choose the sources, and keeps a transfer off the genes on which the two tasks disagree.
 
     The dimension-aware selection DaS (Binh et al.), Algorithms 4 and 5. A gene stays open with probability
-    exp(-`coefficient` KL), and at least 1 / D for D genes. KL is the divergence of the source's Gaussian on that gene
-    from the receiver's. One gene always stays open.
+    exp(-`coefficient` KL), and at least 1 / D for D genes. One gene always stays open. For the means m and deviations s
+    of that gene in the source p and the receiver q, equation 8 has
+    KL = log(s_q / s_p) + (s_p^2 + (m_p - m_q)^2) / (2 s_q^2) - 1/2.
 
     Args:
         inner: the source that decides which children learn from which task.
@@ -46,16 +46,11 @@ class DimensionAwareSelection(Checked, Wrapper, Source):
         if brood.gene_mask is not None:
             genes &= brood.gene_mask
         spare = space.random_gene(brood.group, random).unsqueeze(1)
-        all_closed = genes.view(torch.uint8).amax(1, keepdim=True) == 0
+        all_closed = ~any_in_row(genes)
         return brood.replace(gene_mask=genes.scatter_(1, spare, genes.gather(1, spare) | all_closed))
 
     def openness(self, state: State, receiver: RowIndex, source: RowIndex) -> Genes:
         """The chance that each gene stays open, from KL(source || receiver) of the two Gaussians."""
-        tiny = TINY[state.space.dtype]
-        log_deviation = state.variance.sqrt().add_(tiny).log_()
-        gap = state.mean.index_select(0, receiver) - state.mean.index_select(0, source)
-        divergence = state.variance.index_select(0, source).addcmul_(gap, gap)
-        divergence /= (2 * state.variance + tiny).index_select(0, receiver)
-        divergence += (log_deviation - 0.5).index_select(0, receiver) - log_deviation.index_select(0, source)
-        exponent = divergence.mul_(-self.coefficient).clamp_(-30, 0).float()
-        return exponent.exp_().clamp_(min=1 / state.space.genes)
+        divergence = kl_divergence(state.mean, state.variance, source, receiver)
+        exponent = (-self.coefficient * divergence).clamp(-30, 0).float()
+        return exponent.exp().clamp(min=1 / state.space.genes)

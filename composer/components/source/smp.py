@@ -15,10 +15,11 @@ class SelectionMatrix(Checked, Source):
     """Learns for each task how often to mate with each task, itself included, and how often to mutate instead.
 
     The similar mating probability smp of SM-MFEA (Binh et al.), Algorithms 2 and 3. An action's reward is the mean
-    squared gain of its children, and its probability moves towards its share of the rewards.
+    squared gain of its children (equation 6). Its share s becomes (1 - lr) s + lr r, where r is its part of all rewards
+    (equation 7). With K tasks, its probability is (1 - mu) s + mu / (K + 1).
 
     Args:
-        learning_rate: how far the probabilities move in one step.
+        learning_rate: lr, how far the probabilities move in one step.
         reserve: the probability mu that is always shared equally among the actions.
     """
 
@@ -47,7 +48,7 @@ class SelectionMatrix(Checked, Source):
         if not len(brood):
             return
         cell, cells = torch.add(self.action, brood.group, alpha=self.shares.shape[1]), self.shares.numel()
-        reward = sum_by(cell, outcome.gain.double().square(), cells) / count_by(cell, cells).clamp_(min=1)
+        reward = sum_by(cell, outcome.gain.double().square(), cells) / count_by(cell, cells).clamp(min=1)
         reward = reward.view_as(self.shares)
         total = reward.sum(1, keepdim=True)
         self.shares = self.shares.lerp(reward / total, self.learning_rate).where(total > 0, self.shares)

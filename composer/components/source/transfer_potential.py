@@ -16,9 +16,10 @@ from composer.toolbox import Checked, Count, Rate, Wrapper
 class TransferPotential(Checked, Wrapper, HasOwnTraits, Source):
     """Lets only the members of highest transfer potential breed, and sends some of their children to another task.
 
-    The decomposition-based transfer selection of MMTEA-DTS (Lin et al.), Algorithms 2 and 4. A member's potential is 1
-    after a step in which its place improved by more than the median improvement, and otherwise falls by the shortfall.
-    After a step without any improvement all members breed.
+    The decomposition-based transfer selection of MMTEA-DTS (Lin et al.), Algorithms 2 and 4. Let d be the relative
+    improvement of a member's place in a step (equation 9), and d_M the median of the positive ones. The member's
+    potential TV becomes 1 if d > d_M, and otherwise max(TV - d_M + d, 0) (equation 10). After a step without any
+    improvement all members breed.
 
     Args:
         one_in: a. One in so many members breeds, ranked over all tasks of a run.

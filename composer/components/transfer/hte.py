@@ -19,7 +19,8 @@ AMONG_MATES = Formula(base=0, head=1, tail=2, kept=0)
 class HybridTransfer(Checked, Operator):
     """Breeds either by differential evolution wholly in the source task, or by SBX of a source member and the parent.
 
-    The hybrid transfer evolution HTE of MMTEA-DTS (Lin et al.), Algorithm 3.
+    The hybrid transfer evolution HTE of MMTEA-DTS (Lin et al.), Algorithm 3. For three members a, b and c of the
+    source, the first kind of child is a + F (b - c), crossed with a gene by gene.
 
     Args:
         sbx_share: the probability that a child is bred by SBX.

@@ -12,7 +12,7 @@ from composer.toolbox import Checked, NonNegative
 class EliteGuided(Checked, Operator):
     """Crosses the parent with a random non-dominated member by SBX, and keeps the child on that member's side.
 
-    The elite-guided variation EGV of CT-EMT-MOES (Xu et al., 2022).
+    The elite-guided variation EGV of CT-EMT-MOES (Xu et al., 2022), Algorithm 1.
 
     Args:
         index: the distribution index of SBX.

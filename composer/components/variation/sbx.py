@@ -14,7 +14,8 @@ class SimulatedBinaryCrossover(Checked, Operator):
     """Crosses the parent with one mate by simulated binary crossover (SBX), whose children lie near either of them.
 
     Deb and Agrawal (1995). A crossed gene is (p + r) / 2 +- beta (p - r) / 2 for the parent's value p and the mate's r,
-    where the spread beta is drawn around 1.
+    where the spread beta is drawn around 1. For a uniform u it is (2 u)^(1 / (eta_c + 1)) if u < 1/2, and otherwise
+    (2 - 2 u)^(-1 / (eta_c + 1)).
 
     Args:
         index: the distribution index eta_c. The larger it is, the nearer beta is to 1.
