@@ -18,6 +18,7 @@ Record = dict[str, Any]
 
 RENAMED: dict[str, dict[str, str | None]] = {
     "Search": {"format_version": None},
+    "Asked": {"litter": "offspring"},
     "Every": {"choice": None},
     "ByObjectives": {"choice": None},
 }

@@ -9,7 +9,7 @@ import torch
 from composer.config import SLOTS, build_algorithm, compose, read_settings
 from composer.engine import Brood, Children, Outcome, Search, State, Survivors
 from composer.engine.space import Space
-from composer.engine.step import settle
+from composer.engine.step import place_survivors
 from composer.problems import Problem, Task
 
 CONF = Path(__file__).parents[1] / "conf"
@@ -109,7 +109,7 @@ def judge(selection, state, brood, f, x=None):
     x = state.members[brood.parent] if x is None else x
     children = Children(x=x, f=f, most=int(brood.group.bincount().max()))
     survivors = selection.survive(state, brood, children, state.places, generator())
-    return settle(state, survivors, children), Outcome(state, brood.parent, children, survivors)
+    return place_survivors(state, survivors, children), Outcome(state, brood.parent, children, survivors)
 
 
 def component(slot, option, **parameters):

@@ -8,7 +8,7 @@ from pydantic import Field
 from torch import Generator, Tensor
 
 from composer import Outcome, State
-from composer.kernels.ledger import fade_and_add, match_probabilities, pull_arms
+from composer.kernels.bandit import fade_and_add, match_probabilities, pull_arms
 from composer.kernels.sampling import uniform
 from composer.kernels.shapes import RowIndex
 from composer.toolbox import NonNegative, Rate
@@ -51,5 +51,5 @@ class Bandit:
 
     def credit(self, group: RowIndex, arm: RowIndex, outcome: Outcome) -> None:
         self.rewards, self.trials = fade_and_add(
-            self.rewards, self.trials, group, arm, *outcome._verdicts(), 1 - self.forgetting, self.power
+            self.rewards, self.trials, group, arm, *outcome._accepted_and_gain(), 1 - self.forgetting, self.power
         )

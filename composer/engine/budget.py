@@ -5,8 +5,8 @@ import torch
 from numpy.typing import NDArray
 
 from composer.engine.space import Space
+from composer.kernels.bookkeeping import rows_by_task
 from composer.kernels.indexing import count_by, true_indices, turn_within
-from composer.kernels.ledger import rows_by_task
 from composer.kernels.routes import to_host
 from composer.kernels.shapes import RowIndex, RowMask
 

@@ -18,8 +18,8 @@ from jaxtyping import Float, Int
 from torch import Tensor
 
 from composer.engine.layout import Declared, lay_out
+from composer.kernels.bookkeeping import place_in_box
 from composer.kernels.indexing import indices
-from composer.kernels.ledger import place_in_box
 from composer.kernels.shapes import Genes, RowIndex
 from composer.problems.variables import Choice, Integer
 

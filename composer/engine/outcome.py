@@ -103,7 +103,7 @@ class Outcome:
         origin = self._origin if self._survivors.living is None else self._origin * self._alive
         return self._mine(placed_children(origin, self._members, self._parents.shape[0]))
 
-    def _verdicts(self) -> tuple[RowMask, RowValues, RowIndex | None]:
+    def _accepted_and_gain(self) -> tuple[RowMask, RowValues, RowIndex | None]:
         """`accepted` and `gain` of all children of the step, and which of their rows these are; None if all."""
         return (self._whole or self).accepted, self._survivors.gain, self._rows
 

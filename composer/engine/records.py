@@ -16,8 +16,8 @@ from composer.engine.space import Space
 from composer.engine.state import State
 from composer.engine.tally import Tally
 from composer.kernels import costs
+from composer.kernels.bookkeeping import codes_without_child, transfer_codes
 from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, take_from_both
-from composer.kernels.ledger import codes_without_child, transfer_codes
 from composer.kernels.routes import to_host
 from composer.kernels.shapes import Genes, GroupCounts, Objectives, RowIndex, RowMask, RowValues
 

@@ -5,8 +5,8 @@ import torch
 from composer.engine.outcome import Children
 from composer.engine.state import State
 from composer.kernels import costs
+from composer.kernels.bookkeeping import lower_ideal
 from composer.kernels.indexing import lookup, padded, tabulate
-from composer.kernels.ledger import lower_ideal
 from composer.kernels.penalties import MARGIN, fence_of, lower_ideal_but_for_penalties
 from composer.kernels.routes import to_host
 from composer.kernels.shapes import GroupObjectives, Objectives, PerObjective, RowIndex

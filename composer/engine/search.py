@@ -18,15 +18,15 @@ from composer.engine.first import first_genes, warm_start
 from composer.engine.guard import guard, outside
 from composer.engine.known import place_known, with_known
 from composer.engine.layout import Declared
-from composer.engine.memory import from_state, object_paths, restore_generator, to_state
 from composer.engine.outcome import Children
 from composer.engine.records import Records, Solutions
 from composer.engine.roles import HasTraits, ReturnsArchive, declare_traits, former_traits, walk
+from composer.engine.saving import from_state, object_paths, restore_generator, to_state
 from composer.engine.scales import lacks_fence, lowered_ideal, with_first_scales, with_late_fence, with_raised_fence
 from composer.engine.slots import Algorithm
 from composer.engine.space import Space
 from composer.engine.state import State
-from composer.engine.step import Litter, conceive, conclude, settle
+from composer.engine.step import Offspring, make_offspring, place_survivors, select_survivors
 from composer.engine.tally import Totals
 from composer.engine.tried import Tried, twins
 from composer.kernels.indexing import lookup
@@ -49,7 +49,7 @@ class Query(NamedTuple):
 
 @dataclass(eq=False)
 class _Asked:
-    litter: Litter
+    offspring: Offspring
     paid: RowIndex
     counts: Counts
     most: int
@@ -155,14 +155,14 @@ class Search:
         with self._without_autograd():
             if self._asked is None:
                 self._asked = self._next_points()
-        litter, paid = self._asked.litter, self._asked.paid
-        x = self.space.to_own_units(litter.x, litter.brood.group, paid)
+        offspring, paid = self._asked.offspring, self._asked.paid
+        x = self.space.to_own_units(offspring.x, offspring.brood.group, paid)
         return Query(x, self._asked.counts.sum(0).tolist())
 
     def asked_groups(self) -> NDArray[np.int64]:
         """The group of each point of the open ask: `run * tasks + task`."""
         assert self._asked is not None
-        return self._asked.litter.brood.group.index_select(0, self._asked.paid).cpu().numpy()
+        return self._asked.offspring.brood.group.index_select(0, self._asked.paid).cpu().numpy()
 
     def tell(
         self, f: Objectives, violation: RowValues | None = None, g: Tensor | None = None, h: Tensor | None = None
@@ -194,15 +194,19 @@ class Search:
             asked = replace(asked, paid=torch.cat([asked.paid, self._known["rows"]]))
             f, violation, g, h = with_known(self._known, f, violation, g, h)
             self._known = {}
-        group = asked.litter.brood.group
+        group = asked.offspring.brood.group
         cost, told = self._records.receive(f, violation, g, h, asked.paid, group.shape[0])
         if self._tried is not None:
-            self._tried.add(asked.litter.x.index_select(0, asked.paid), group.index_select(0, asked.paid))
+            self._tried.add(asked.offspring.x.index_select(0, asked.paid), group.index_select(0, asked.paid))
             if self._state is None:  # A task with fewer points than members fills its population with copies.
                 rows = twins(group, asked.paid, self.space.groups)
-                asked.litter.x, cost, told = lookup(asked.litter.x, rows), lookup(cost, rows), take_points(told, rows)
+                asked.offspring.x, cost, told = (
+                    lookup(asked.offspring.x, rows),
+                    lookup(cost, rows),
+                    take_points(told, rows),
+                )
         children = Children(
-            x=asked.litter.x,
+            x=asked.offspring.x,
             f=cost,
             most=asked.most,
             objectives=told["told"][:, :-1],
@@ -257,7 +261,7 @@ class Search:
             "state": state and {name: getattr(state, name) for name in _STATE_FIELDS},
             "components": self.algorithm.components() if state and learned else None,
             "asked": asked
-            and {**vars(asked), "litter": {**vars(asked.litter), "brood": asked.litter.brood.to_fields()}},
+            and {**vars(asked), "offspring": {**vars(asked.offspring), "brood": asked.offspring.brood.to_fields()}},
         }
         return to_state(saved, "search", self._rebuilt)
 
@@ -279,10 +283,11 @@ class Search:
         if learned is not None:
             with self._without_autograd():
                 self._restore_components(learned)
-        if asked := plain["asked"]:
-            brood = Brood(**upgrade(asked["litter"]["brood"], "Brood"))
-            litter = Litter(**{**upgrade(asked["litter"], "Litter"), "brood": brood})
-            self._asked = _Asked(**{**upgrade(asked, "Asked"), "litter": litter})
+        if plain["asked"]:
+            asked = upgrade(plain["asked"], "Asked")
+            bred = upgrade(asked["offspring"], "Offspring")
+            offspring = Offspring(**bred | {"brood": Brood(**upgrade(bred["brood"], "Brood"))})
+            self._asked = _Asked(**asked | {"offspring": offspring})
         restore_generator(self._random, random)
 
     def _restore_components(self, learned: dict[str, Any]) -> None:
@@ -297,7 +302,7 @@ class Search:
     def _next_points(self) -> _Asked:
         """Breed until there is something to pay for. A run that has ended pays for nothing, nor does a used-up task."""
         for _ in range(MOST_IDLE_STEPS):
-            asked = self._to_pay_for(self._conceive())
+            asked = self._to_pay_for(self._make_offspring())
             if asked.paid.shape[0]:
                 return asked
             self._asked = asked
@@ -310,32 +315,32 @@ class Search:
             cause = "they breed only for tasks that have none left, or a Real's bounds leave it only a few values"
         raise ValueError(f"{names} gave run {run} no new point in {MOST_IDLE_STEPS} steps; {cause}")
 
-    def _to_pay_for(self, litter: Litter) -> _Asked:
-        group, wanted = litter.brood.group, None
+    def _to_pay_for(self, offspring: Offspring) -> _Asked:
+        group, wanted = offspring.brood.group, None
         if self._tried is not None:
-            litter.x, wanted = self._tried.renew(litter.x, group, self._random)
+            offspring.x, wanted = self._tried.renew(offspring.x, group, self._random)
         if self._halted is not None:
             going = torch.from_numpy(~self._halted).to(group.device)[self.space.run[group]]
             wanted = going if wanted is None else wanted & going
         if self._known:
             wanted = torch.ones_like(group, dtype=torch.bool) if wanted is None else wanted
             wanted = wanted.index_fill(0, self._known["rows"], False)
-        return _Asked(litter, *self._budget.afford(group, wanted))
+        return _Asked(offspring, *self._budget.afford(group, wanted))
 
     def _start_from(self, known: Solutions) -> None:
         """Open the ask for the rest of the first population, and close it at once if there is no rest."""
-        litter = self._conceive()
-        litter.x, self._known = place_known(self.space, known, litter.x)
-        self._asked = self._to_pay_for(litter)
+        offspring = self._make_offspring()
+        offspring.x, self._known = place_known(self.space, known, offspring.x)
+        self._asked = self._to_pay_for(offspring)
         if not len(self._asked.paid):
             self.tell(self.space.ideal.new_empty(0, self.space.objectives))
 
-    def _conceive(self) -> Litter:
+    def _make_offspring(self) -> Offspring:
         if self._state is not None:
-            return conceive(self._in_effect, self._state, self._random, trait_owners=self._trait_owners)
+            return make_offspring(self._in_effect, self._state, self._random, trait_owners=self._trait_owners)
         group = self.space.each_group(self.space.pop_size)
         x = first_genes(self.space, self._warm, self.algorithm.population.first_genes(self.space, self._random))
-        return Litter(brood=Brood(group=group, source=group), x=x, varied=group[:0], transferred=group[:0])
+        return Offspring(brood=Brood(group=group, source=group), x=x, varied=group[:0], transferred=group[:0])
 
     def _begin(self, first: Children, told: Points) -> None:
         space = self.space
@@ -345,7 +350,7 @@ class Search:
         state = with_first_scales(state, told["told"][:, :-1])
         survivors = self.algorithm.selection.arrange(state)
         if survivors is not None:
-            state = settle(state, survivors, Children(x=first.x[:0], f=first.f[:0], most=0))
+            state = place_survivors(state, survivors, Children(x=first.x[:0], f=first.f[:0], most=0))
             told = take_points(told, survivors.origin.flatten())
         self._state, self._records.members = state, told
         self._start_components()
@@ -358,12 +363,14 @@ class Search:
         self._rebuilt = set(object_paths(self.algorithm.components(), "search.components"))
 
     def _advance(self, asked: _Asked, children: Children, told: Points) -> None:
-        brood = asked.litter.brood
+        brood = asked.offspring.brood
         self._lacks_fence = self._lacks_fence and lacks_fence(self.state)
         state = with_late_fence(self.state) if self._lacks_fence else self.state
         state = with_raised_fence(state, children, brood.group)
         ideal = lowered_ideal(state, children.f, brood.group)
         state = state.replace(ideal=ideal, progress=self._budget.progress)
-        self._state, survivors, outcome = conclude(self._in_effect, state, asked.litter, children, self._random)
+        self._state, survivors, outcome = select_survivors(
+            self._in_effect, state, asked.offspring, children, self._random
+        )
         self._records.carry(told, survivors.flat_origin)
         self._records.count(brood, outcome.accepted, asked.paid, self._state.transfers_without_child)

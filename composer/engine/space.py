@@ -11,7 +11,7 @@ from torch import Generator, Tensor
 
 from composer.engine.coding import Coding
 from composer.engine.layout import Declared
-from composer.kernels.ledger import place_in_box
+from composer.kernels.bookkeeping import place_in_box
 from composer.kernels.sampling import below, below_own_limit, uniform
 from composer.kernels.shapes import Genes, RowIndex
 

@@ -1,4 +1,4 @@
-"""One step of the evolutionary loop: `conceive` comes before the evaluation and `conclude` after it."""
+"""One step of the evolutionary loop: `make_offspring` before the evaluation, and `select_survivors` after it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,18 +23,21 @@ from composer.kernels.survival import route_rows, take_survivors
 
 
 @dataclass(kw_only=True, eq=False)
-class Litter:
+class Offspring:
     """Children that have genes and wait for their evaluation."""
 
     brood: Brood
     x: Genes
     varied: RowIndex
+    """The rows that the variation bred."""
     transferred: RowIndex
+    """The rows that the transfer bred."""
 
 
-def conceive(
+def make_offspring(
     algorithm: Algorithm, state: State, random: Generator, *, trait_owners: Sequence[HasTraits] = ()
-) -> Litter:
+) -> Offspring:
+    """Plan the children, choose their parents, sources and mates, breed them, and mutate them."""
     brood = algorithm.population.plan(state, random)
     if isinstance(algorithm.variation, AsksForRows):
         brood = algorithm.variation.request(state, brood, random)
@@ -64,28 +67,31 @@ def conceive(
         x = clip_to_cube(_changed_genes(algorithm.mutation.apply(state, brood, x, random), state, brood))
     if brood.gene is not None:
         x = state.members.index_select(0, brood.parent).scatter_(1, brood.gene.unsqueeze(1), x)
-    return Litter(brood=brood, x=x, varied=varied, transferred=transferred)
+    return Offspring(brood=brood, x=x, varied=varied, transferred=transferred)
 
 
-def conclude(
-    algorithm: Algorithm, state: State, litter: Litter, children: Children, random: Generator
+def select_survivors(
+    algorithm: Algorithm, state: State, offspring: Offspring, children: Children, random: Generator
 ) -> tuple[State, Survivors, Outcome]:
-    brood = litter.brood
+    """Let the selection fill the next state from members and evaluated children, and let every component observe."""
+    brood = offspring.brood
     survivors = algorithm.selection.survive(state, brood, children, algorithm.population.size(state), random)
     outcome = Outcome(state, brood.parent, children, survivors)
     traits = brood.surviving_traits(state, survivors.flat_origin)
-    after = settle(state, survivors, children)
+    after = place_survivors(state, survivors, children)
     after.step, after.traits, after.shared, after.transfers_without_child = state.step + 1, traits, {}, []
 
     if (
         isinstance(algorithm.variation, AsksForRows)
         and "variation" in algorithm.learners
-        and litter.transferred.shape[0]
+        and offspring.transferred.shape[0]
     ):
-        algorithm.variation.observe_transfers(after, brood.part(litter.transferred), outcome.take(litter.transferred))
-    handled = {"variation": litter.varied, "transfer": litter.transferred}
+        algorithm.variation.observe_transfers(
+            after, brood.part(offspring.transferred), outcome.take(offspring.transferred)
+        )
+    handled = {"variation": offspring.varied, "transfer": offspring.transferred}
     if brood.lane:
-        handled = dict.fromkeys(("population", "source", "transfer", "mutation"), litter.transferred)
+        handled = dict.fromkeys(("population", "source", "transfer", "mutation"), offspring.transferred)
     shown: dict[int, tuple[Brood, Outcome]] = {}  # in a lane's step, four slots are shown the same nothing
     for slot, component in algorithm.learners.items():
         rows = handled.get(slot)
@@ -98,7 +104,7 @@ def conclude(
     return after, survivors, outcome
 
 
-def settle(state: State, survivors: Survivors, children: Children) -> State:
+def place_survivors(state: State, survivors: Survivors, children: Children) -> State:
     """The state in which the survivors have taken their places."""
     x, f = take_survivors(state.x, state.f, children.x, children.f, survivors.origin, survivors.in_place)
     if survivors.living is not None:

@@ -248,7 +248,7 @@ def _have_room(runs: Sequence[BlockRun]) -> bool:
     )
 
 
-def rehearse(job: Job) -> None:
+def warm_up_kernels(job: Job) -> None:
     """Take a few steps on made-up values, so that forked workers inherit the compiled kernels.
 
     Each worker of each job would otherwise spend a second loading them. No objective or user's component is called.

@@ -15,15 +15,15 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from composer.jobs import processes
-from composer.jobs.advance import Blocks, Report, Watch, rehearse, run_blocks
+from composer.jobs.advance import Blocks, Report, Watch, run_blocks, warm_up_kernels
 from composer.jobs.block import BlockOutput
 from composer.jobs.blocks import block_seed
 from composer.jobs.errors import Failure, WorkerDied, warn
 from composer.jobs.evaluation import Evaluator
-from composer.jobs.holdings import Noise, find_holdings
 from composer.jobs.interrupts import STOP_REQUEST
 from composer.jobs.plan import Job
 from composer.jobs.progress import Unit
+from composer.jobs.reachable import Noise, find_reachable
 from composer.jobs.store import Store
 from composer.kernels.notice import leave_notice_to_others
 from composer.problems import load_suite
@@ -49,24 +49,24 @@ def start_workers(
     if count <= 1 or watch or evaluator.executor or multiprocessing.current_process().daemon:
         yield partial(here, units, watch=watch)
         return
-    if bound := find_holdings(evaluator.users).bound:
+    if bound := find_reachable(evaluator.users).bound:
         _warn_of_one_process(bound[0])
         yield partial(here, units)
         return
     context: Any = multiprocessing.get_context(START_METHOD)
     taken = context.Value("q", 0)
     if START_METHOD == "fork":
-        rehearse(job)
+        warm_up_kernels(job)
         if evaluator.users:
             processes.release_openmp_threads()
-    parcel = job if START_METHOD == "fork" else _Parcel(job)
+    sent_job = job if START_METHOD == "fork" else _PickledJob(job)
     # Under a time limit each worker gets its share at once, so that no block waits until the time is up.
     batches = [units[first::count] for first in range(count)] if job.deadline < math.inf else [[unit] for unit in units]
     workers: dict[Connection, Any] = {}
     try:
         for number in range(count):
             ours, theirs = context.Pipe(duplex=False)
-            arguments = parcel, batches, store, evaluator.skip, taken, theirs, os.getpid(), number == 0
+            arguments = sent_job, batches, store, evaluator.skip, taken, theirs, os.getpid(), number == 0
             process = context.Process(target=_work, args=arguments)
             with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # about forking beside threads
                 process.start()
@@ -193,7 +193,7 @@ def _obituary(code: int | None) -> str:
     return f"a worker process was killed by signal {-code} ({signal.strsignal(-code)}){advice}"
 
 
-class _Parcel:
+class _PickledJob:
     """A job for a process that shares no memory with this one. It unpickles as the job, lambdas included."""
 
     def __init__(self, job: Job) -> None:
@@ -230,7 +230,7 @@ def _work(
         evaluator, noise = Evaluator([work.problem for work in job.works], skip=skip), None
         evaluator.threads = 1  # the workers share the cores
         if evaluator.users:
-            noise = Noise(find_holdings(evaluator.users).generators)
+            noise = Noise(find_reachable(evaluator.users).generators)
             if START_METHOD == "fork":
                 processes.forget_parents_threads()
                 processes.watch_for_lost_threads(lambda: parent.send(("stuck", None, None)))

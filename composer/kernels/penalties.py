@@ -13,8 +13,8 @@ The second test alone would also catch the one good member of a population that 
 import torch
 from torch import Tensor
 
+from composer.kernels.bookkeeping import lower_ideal
 from composer.kernels.indexing import indices, lookup
-from composer.kernels.ledger import lower_ideal
 from composer.kernels.routes import has_loop
 from composer.kernels.shapes import GroupObjectives, Objectives, PerObjective, RowIndex
 

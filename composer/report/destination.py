@@ -11,7 +11,7 @@ from pathlib import Path
 from composer.report.errors import ReportError
 from composer.results.portable import replace
 
-LEDGER = ".composer-report.json"
+FILE_LIST = ".composer-report.json"
 FORMAT_VERSION = 1
 
 
@@ -66,15 +66,15 @@ def _refuse_clashes(out: Path, names: list[str], owned: set[str]) -> None:
 
 
 def _record(scratch: Path, out: Path, names: set[str]) -> None:
-    (scratch / LEDGER).write_text(json.dumps({"format": FORMAT_VERSION, "files": sorted(names)}), encoding="utf-8")
-    (scratch / LEDGER).replace(out / LEDGER)
+    (scratch / FILE_LIST).write_text(json.dumps({"format": FORMAT_VERSION, "files": sorted(names)}), encoding="utf-8")
+    (scratch / FILE_LIST).replace(out / FILE_LIST)
 
 
 def _owned(out: Path) -> set[str]:
-    """The files of the last report. A ledger that cannot be read owns nothing."""
+    """The files of the last report. A list that cannot be read owns nothing."""
     try:
-        ledger = json.loads((out / LEDGER).read_bytes())
-        names = ledger["files"] if ledger["format"] == FORMAT_VERSION else []
+        listing = json.loads((out / FILE_LIST).read_bytes())
+        names = listing["files"] if listing["format"] == FORMAT_VERSION else []
         return {name for name in names if (out / name).resolve().is_relative_to(out.resolve())}
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         return set()

@@ -44,7 +44,9 @@ def paid_points(search, tasks):
     while not search.done:
         x, counts = search.ask()
         assert len(x)
-        for group, row in zip(search._asked.litter.brood.group[search._asked.paid].tolist(), x.tolist(), strict=True):
+        for group, row in zip(
+            search._asked.offspring.brood.group[search._asked.paid].tolist(), x.tolist(), strict=True
+        ):
             seen[group].append(tuple(row[: tasks[group % len(tasks)].dim]))
         search.tell(*problem._assess(x, counts))
     return seen

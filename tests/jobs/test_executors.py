@@ -18,7 +18,7 @@ from scipy.optimize import rosen
 
 import composer
 from composer import Choice, Integer, Problem, Real, Task
-from composer.jobs.evaluation import executors, parcel, pieces
+from composer.jobs.evaluation import executors, pieces, sending
 from composer.results import Folder
 from tests.jobs.support import CUSTOM, assert_same, assert_same_folders, eventually, finish, is_alive, start
 
@@ -67,7 +67,7 @@ def test_an_executor_changes_no_number(pools, name, dtype):
 
 def test_a_suites_task_a_large_step_and_a_large_function_change_no_number(pools, monkeypatch):
     monkeypatch.setattr(pieces, "MOST_FUTURES", 5)
-    table = np.random.default_rng(0).random(parcel.LIGHT_BYTES)
+    table = np.random.default_rng(0).random(sending.LIGHT_BYTES)
     tasks = [*composer.load_suite("cec17")["CIHS"].tasks[:1], Task(lambda x: x.sum(1) + table[7], *BOX)]
     assert_same(composer.minimize(tasks, executor=pools["processes"], **SMALL), composer.minimize(tasks, **SMALL))
 

@@ -18,7 +18,7 @@ import torch
 
 import composer
 from composer import Problem, Task
-from composer.jobs.holdings import find_holdings
+from composer.jobs.reachable import find_reachable
 from tests.jobs.support import ROOT, assert_same, eventually, finish, is_alive, start
 
 TWO_BLOCKS = {"algo": "ga", "budget": 16, "pop_size": 8, "runs": 2, "block_size": 1}
@@ -110,7 +110,7 @@ def test_a_generator_is_found_in_the_globals_of_a_function_that_was_sent_whole()
     scope = {"__name__": "nowhere", "noise": np.random.default_rng(0)}
     exec(compile("def simulate(x): return noise.random(len(x))", "mine.py", "exec"), scope)
     sent = cloudpickle.loads(cloudpickle.dumps(scope["simulate"]))
-    assert find_holdings([Problem("p", [Task(sent, *BOX)])]).generators == [sent.__globals__["noise"]]
+    assert find_reachable([Problem("p", [Task(sent, *BOX)])]).generators == [sent.__globals__["noise"]]
 
 
 class MeshError(Exception):

@@ -5,11 +5,12 @@ import torch
 
 from composer.components.variation.de import RULES
 from composer.kernels import (
+    bandit,
+    bookkeeping,
     costs,
     dominance,
     indexing,
     keys,
-    ledger,
     moves,
     penalties,
     potential,
@@ -83,7 +84,7 @@ def step_cases(seed):
         ],
         indexing.choose_rows: [mask, a, 1 - a],
         indexing.prefer_wished: [whole(3, rows, 1 + seed % 5) - 1, mates],
-        ledger.codes_without_child: [group, whole(groups, rows), group[: seed % 4], 2, 2],
+        bookkeeping.codes_without_child: [group, whole(groups, rows), group[: seed % 4], 2, 2],
         penalties.fence_of: [
             (f * real(*f.shape) ** (seed % 5) + 1e3 * (real(*f.shape) < 0.2)).where(f != 2, np.nan),
             infeasible,
@@ -91,8 +92,8 @@ def step_cases(seed):
         ],
         keys.note_points: [table, points, group, own_genes],
         keys.repeating_rows: [mask, relatives[0][parent].where(a < 0.8, a), group, own_genes, relatives[0], parent],
-        ledger.rows_by_task: [group, 2],
-        ledger.pull_arms: [
+        bookkeeping.rows_by_task: [group, 2],
+        bandit.pull_arms: [
             real(groups, 5) * whole(2, groups, 5),
             real(groups, 5),
             1e-4,

@@ -13,6 +13,8 @@ import torch
 
 from composer.kernels import (
     alignment,
+    bandit,
+    bookkeeping,
     costs,
     coverage,
     crossover,
@@ -20,7 +22,6 @@ from composer.kernels import (
     dominance,
     igd_ns,
     indexing,
-    ledger,
     lines,
     mutation,
     neighbours,
@@ -147,10 +148,10 @@ def cases(seed):
                 stay[::2],
                 whole(4, rows // 2).double(),
             ],
-            ledger.place_in_box: [a, whole(rows, 9), group, -real(groups, genes), real(groups, genes)],
-            ledger.lower_ideal: [real(groups, genes), a, group],
-            ledger.transfer_codes: [group, whole(groups, rows), accepted, stay[::2], 2],
-            ledger.fade_and_add: [
+            bookkeeping.place_in_box: [a, whole(rows, 9), group, -real(groups, genes), real(groups, genes)],
+            bookkeeping.lower_ideal: [real(groups, genes), a, group],
+            bookkeeping.transfer_codes: [group, whole(groups, rows), accepted, stay[::2], 2],
+            bandit.fade_and_add: [
                 real(groups, 3),
                 real(groups, 3),
                 group,

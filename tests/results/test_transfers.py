@@ -10,7 +10,7 @@ import torch
 
 import composer
 from composer.engine import tally
-from composer.kernels.ledger import transfer_codes
+from composer.kernels.bookkeeping import transfer_codes
 from composer.results import Transfers
 from composer.results.figures.transfers import rates
 from composer.results.transfers import PairCounts

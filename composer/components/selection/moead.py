@@ -4,6 +4,7 @@ import torch
 from torch import Generator, Tensor
 
 from composer import Brood, Children, Selection, State, Survivors
+from composer.kernels.bookkeeping import lower_ideal
 from composer.kernels.decomposition import (
     Subproblems,
     aligned_pools,
@@ -12,7 +13,6 @@ from composer.kernels.decomposition import (
     replace_holders,
     subproblems,
 )
-from composer.kernels.ledger import lower_ideal
 from composer.kernels.sampling import uniform
 from composer.kernels.shapes import PerObjective, PlaceIndex
 from composer.toolbox import Checked, Count, Rate, Share, share_of
@@ -72,7 +72,7 @@ class Decomposition(Checked, Selection):
             pool = aligned_pools(*offer, layout.neighbours, pool)
         origin, gain, improvement, cost = replace_holders(state.f, *offer, pool, draws, self.ties_replace)
         if size < state.places:
-            kept = self._heirs(state, cost, size)
+            kept = self._holders_after_shrinking(state, cost, size)
             origin, improvement = origin.gather(1, kept), improvement.gather(1, kept)
         return Survivors(origin=origin, gain=gain, improvement=improvement, in_place=size == state.places)
 
@@ -83,7 +83,7 @@ class Decomposition(Checked, Selection):
         self.least_seen = lower_ideal(self.least_seen.minimum(state.f.amin(1)), children.f, brood.group)
         return self.least_seen, torch.ones_like(self.least_seen)
 
-    def _heirs(self, state: State, cost: Tensor, size: int) -> PlaceIndex:
+    def _holders_after_shrinking(self, state: State, cost: Tensor, size: int) -> PlaceIndex:
         """Who holds each of fewer subproblems: the holder of the nearest old one, or with one objective the best."""
         space = state.space
         nearest = space.per_group(nearest_places(space.task_objectives, state.places, size), torch.int64)

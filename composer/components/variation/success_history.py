@@ -87,10 +87,12 @@ class SuccessHistory(Checked, Operator):
         won = true_indices(gain > 0)
         group = lookup(brood.group, won)
         if self.memory:
-            self._remember(state, group, lookup(gain, won), lookup(self.weight, won), lookup(self.rate, won))
+            self._update_memory(state, group, lookup(gain, won), lookup(self.weight, won), lookup(self.rate, won))
         self._keep(state, group, lookup(self.parents, won), random)
 
-    def _remember(self, state: State, group: RowIndex, gain: RowValues, weight: RowValues, rate: RowValues) -> None:
+    def _update_memory(
+        self, state: State, group: RowIndex, gain: RowValues, weight: RowValues, rate: RowValues
+    ) -> None:
         """Write the Lehmer means of the successful F and CR, weighted by their gains, over each group's oldest pair."""
         new_weight, new_rate = (
             lehmer_mean(drawn, gain, group, state.space.groups).to(drawn) for drawn in (weight, rate)

@@ -11,8 +11,8 @@ import torch
 
 from composer.engine.brood import Brood
 from composer.engine.guard import returns
-from composer.engine.guard.slips import Slip
 from composer.engine.guard.snapshot import Snapshot
+from composer.engine.guard.tensors import ComponentError
 from composer.engine.roles import AsksForRows, HasTraits, walk
 from composer.engine.slots import Component, Mutation, Operator, Population, Selection, Source
 from composer.kernels.routes import device_routes
@@ -87,8 +87,8 @@ def _guarded_method(kind: Any, name: str, check: Callable[..., Any]) -> Callable
                 if isinstance(original, Brood) and check is returns.genes:
                     original.traits.update(returns.row_traits(copy.traits, arguments[0], len(original)))
             return check(result, *arguments, label=label)
-        except Slip as slip:
-            raise ValueError(f"{label} {slip}") from None
+        except ComponentError as mistake:
+            raise ValueError(f"{label} {mistake}") from None
 
     return method
 

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 from composer.engine.brood import ATTEMPTS, Brood
-from composer.engine.guard.slips import Kind, Shape, Slip, described, is_member, own_tensor, require
+from composer.engine.guard.tensors import ComponentError, Kind, Shape, described, is_member, own_tensor, require
 from composer.engine.outcome import Children, Survivors
 from composer.engine.space import Space
 from composer.engine.state import State
@@ -38,21 +38,25 @@ def size(result: Any, state: State, *, label: str) -> int:
     if isinstance(result, Tensor) and result.numel() == 1:
         result = result.item()
     if not isinstance(result, Integral) or not 1 <= int(result) <= state.places:
-        raise Slip(f"returned {described(result)}; return a whole number from 1 to state.places, now {state.places}")
+        raise ComponentError(
+            f"returned {described(result)}; return a whole number from 1 to state.places, now {state.places}"
+        )
     return int(result)
 
 
 def choice(result: Any, state: State, *arguments: Any, label: str) -> Brood:
     brood = _brood(result, state)
     if brood.parent is None:
-        raise Slip("returned a brood without parents; start from the given one, with brood.replace or brood.take")
+        raise ComponentError(
+            "returned a brood without parents; start from the given one, with brood.replace or brood.take"
+        )
     return brood
 
 
 def parents(result: Any, state: State, given: Brood, *arguments: Any, label: str) -> Brood:
     brood = choice(result, state, label=label)
     if not torch.equal(brood.group, given.group) or not torch.equal(brood.source, given.source):
-        raise Slip("changed the brood's rows, groups or sources; only a population or a source may do that")
+        raise ComponentError("changed the brood's rows, groups or sources; only a population or a source may do that")
     return brood.replace(lane=given.lane)
 
 
@@ -60,7 +64,7 @@ def mates(result: Any, state: State, given: Brood, count: int, *arguments: Any, 
     brood = parents(result, state, given, label=label)
     if brood.mates is None or brood.mates.shape[1] < count:
         got = 0 if brood.mates is None else brood.mates.shape[1]
-        raise Slip(f"gave each child {got} mates, not {count}; return self.with_mates(state, brood, places)")
+        raise ComponentError(f"gave each child {got} mates, not {count}; return self.with_mates(state, brood, places)")
     source = brood.source.unsqueeze(1)
     problem = "gave row {row} the mate {mate}, which is not a living member of its source, group {source}; "
     require(is_member(state, brood.mates, source), problem + _MEMBERS, mate=brood.mates, source=source)
@@ -80,7 +84,7 @@ def traits(result: Any, state: State, *arguments: Any, label: str) -> dict[str, 
 
 def row_traits(given: Any, state: State, rows: int) -> dict[str, Tensor]:
     if not isinstance(given, dict):
-        raise Slip(f"gave traits as {described(given)}; give a dict from names to tensors")
+        raise ComponentError(f"gave traits as {described(given)}; give a dict from names to tensors")
     checked = {}
     for name, value in given.items():
         like = state.traits.get(name, value)
@@ -127,7 +131,7 @@ def _places(
 ) -> tuple[PlaceIndex, Tensor | None, PlaceMask]:
     """Who stands at each place, how many places are filled, and which are filled as the selection chose."""
     if not isinstance(result, Survivors):
-        raise Slip(f"returned {described(result)}; return a composer.Survivors")
+        raise ComponentError(f"returned {described(result)}; return a composer.Survivors")
     groups, members = state.space.groups, len(state.members)
     origin = own_tensor(result.origin, "origin", "whole numbers", (groups, size), state.space)
     group, living = state.space.group.unsqueeze(1), result.living
@@ -156,7 +160,7 @@ def _places(
 
 def _brood(result: Any, state: State) -> Brood:
     if not isinstance(result, Brood):
-        raise Slip(f"returned {described(result)}; return a composer.Brood, such as brood.replace(...)")
+        raise ComponentError(f"returned {described(result)}; return a composer.Brood, such as brood.replace(...)")
     space = state.space
     rows = len(result.group) if isinstance(result.group, Tensor) and result.group.ndim else 0
     forms: dict[str, tuple[Kind, Shape]] = {

@@ -7,7 +7,7 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from composer.engine.guard.slips import Slip
+from composer.engine.guard.tensors import ComponentError
 from composer.engine.outcome import Children, Outcome, Survivors
 from composer.engine.space import Space
 from composer.engine.state import State
@@ -41,7 +41,7 @@ class Snapshot:
         """Raise if anything was written to. What was first computed during the call is forgotten, as it may be too."""
         for path, tensor, copy in self.tensors.values():
             if not _same(tensor, copy):
-                raise Slip(f"wrote into {path}, which all components share; work on a .clone() of it")
+                raise ComponentError(f"wrote into {path}, which all components share; work on a .clone() of it")
         for path, owner, before in self.attributes.values():
             for name, value in list(vars(owner).items()):
                 if name.startswith("_"):
@@ -49,7 +49,9 @@ class Snapshot:
                 elif name not in before and isinstance(getattr(type(owner), name, None), cached_property):
                     del vars(owner)[name]
                 elif name in before and value is not before[name]:
-                    raise Slip(f"set {path}.{name}, which all components share; keep your own values in attributes")
+                    raise ComponentError(
+                        f"set {path}.{name}, which all components share; keep your own values in attributes"
+                    )
 
 
 def _same(tensor: Tensor, copy: Tensor) -> bool:

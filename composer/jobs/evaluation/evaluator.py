@@ -13,8 +13,8 @@ from torch import Tensor
 
 from composer.jobs import machine
 from composer.jobs.errors import Failure, WorkerDied, one_line
-from composer.jobs.evaluation.parcel import Errand, Parcel, deliver, evaluate_points
 from composer.jobs.evaluation.pieces import Piece, bundle, cut, join, may_be_skipped
+from composer.jobs.evaluation.sending import PackedProblem, Request, deliver, evaluate_points
 from composer.jobs.plan import Job
 from composer.jobs.processes import release_openmp_threads
 from composer.problems import Problem
@@ -60,7 +60,7 @@ class Evaluator:
         """The number of torch threads that users' functions get: the caller's, whatever the search has."""
         self.users = [problem for problem in problems if not all(map(is_shipped, problem.tasks))]
         """The problems that have a user's function."""
-        self._parcels: dict[Problem, Parcel] = {}
+        self._packed: dict[Problem, PackedProblem] = {}
         self._pending: dict[Future[Any], tuple[Step, range]] = {}
         self._ended: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         if executor is not None:
@@ -69,7 +69,7 @@ class Evaluator:
             check_scheduler(executor)
             release_openmp_threads()  # a pool of processes forks them at its first task
             with _executors_errors():
-                self._parcels = {problem: deliver(problem, executor) for problem in problems}
+                self._packed = {problem: deliver(problem, executor) for problem in problems}
 
     def evaluate(self, problem: Problem, x: Tensor, counts: Sequence[int]) -> Evaluation:
         """As `Problem._assess`, by the job's own route."""
@@ -114,9 +114,9 @@ class Evaluator:
     def _submit(self, step: Step, places: range, *, heavy: bool = False) -> None:
         assert self.executor is not None
         pieces = step.pieces[places.start : places.stop]
-        errand = Errand(self._parcels[step.problem], pieces, skip=self.skip, heavy=heavy)
+        request = Request(self._packed[step.problem], pieces, skip=self.skip, heavy=heavy)
         with _executors_errors():
-            future = self.executor.submit(evaluate_points, errand)
+            future = self.executor.submit(evaluate_points, request)
         self._pending[future] = step, places
         future.add_done_callback(self._ended.put)
 

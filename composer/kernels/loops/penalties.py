@@ -2,7 +2,7 @@ import numpy as np
 from numpy import ndarray
 
 from composer.kernels.loops import loop
-from composer.kernels.loops.ledger import lower_ideal
+from composer.kernels.loops.bookkeeping import lower_ideal
 from composer.kernels.penalties import FEWEST_VALUES, GAP_IN_SAMPLE
 
 

@@ -16,7 +16,7 @@ import cloudpickle
 
 from composer.jobs.errors import Failure, one_line
 from composer.jobs.evaluation.pieces import Piece
-from composer.jobs.holdings import Noise, find_holdings
+from composer.jobs.reachable import Noise, find_reachable
 from composer.problems import Problem
 from composer.problems.evaluation import Evaluation
 
@@ -24,13 +24,13 @@ from composer.problems.evaluation import Evaluation
 LIGHT_BYTES = 2**16
 _KEPT_PROBLEMS = 16
 
-# In a worker: the problems that it has unpickled, by their parcels' keys.
+# In a worker: the problems that it has unpickled, by the key of their `PackedProblem`.
 _opened: dict[str, Problem] = {}
 _opening = threading.Lock()
 
 
-class Parcel:
-    """Holds the problem itself, and pickles it, lambdas included, only if the executor pickles the parcel.
+class PackedProblem:
+    """Holds the problem itself, and pickles it, lambdas included, only if the executor pickles this object.
 
     Args:
         by_value: modules whose functions are sent whole, because the workers cannot import them.
@@ -54,64 +54,64 @@ class Parcel:
                 return one_line(error)
 
 
-class Errand:
+class Request:
     """The work of one future: some pieces of a step. Dask would search a dataclass or a list for its own objects."""
 
-    def __init__(self, parcel: Parcel, pieces: Sequence[Piece], *, skip: bool, heavy: bool = False) -> None:
-        self.key, self.pieces, self.skip, self.heavy = parcel.key, pieces, skip, heavy
-        self.parcel: Parcel | None = parcel
+    def __init__(self, packed: PackedProblem, pieces: Sequence[Piece], *, skip: bool, heavy: bool = False) -> None:
+        self.key, self.pieces, self.skip, self.heavy = packed.key, pieces, skip, heavy
+        self.packed: PackedProblem | None = packed
         self.content: bytes | str | None = None
         self.sender = _this_process()
         # Dask runs equal calls once, and a noisy function must be called for each.
         self.serial = uuid.uuid4().hex
 
     def __getstate__(self) -> dict[str, Any]:
-        content = self.parcel.content if self.parcel else self.content
+        content = self.packed.content if self.packed else self.content
         wanted = self.heavy or len(content or "") <= LIGHT_BYTES
-        return vars(self) | {"parcel": None, "content": content if wanted else None}
+        return vars(self) | {"packed": None, "content": content if wanted else None}
 
     def problem(self) -> Problem | None:
         """The problem in this process, or None if it was left out and has not been here before."""
-        if self.parcel:
-            return self.parcel.problem
+        if self.packed:
+            return self.packed.problem
         with _opening:
             if self.key not in _opened and self.content is not None:
                 if isinstance(self.content, str):
                     raise ValueError(self.content)
                 problem = _opened[self.key] = pickle.loads(self.content)
                 if self.sender != _this_process():
-                    Noise(find_holdings([problem]).generators).branch(uuid.uuid4())
+                    Noise(find_reachable([problem]).generators).branch(uuid.uuid4())
                 if len(_opened) > _KEPT_PROBLEMS:
                     del _opened[next(iter(_opened))]
             return _opened.get(self.key)
 
 
-def evaluate_points(errand: Errand) -> list[Evaluation | Failure] | None:
-    """What a worker runs: an outcome for each piece, or None to ask for the errand again with its problem."""
-    if (problem := errand.problem()) is None:
+def evaluate_points(request: Request) -> list[Evaluation | Failure] | None:
+    """What a worker runs: an outcome for each piece, or None to ask for the request again with its problem."""
+    if (problem := request.problem()) is None:
         return None
     outcomes = []
-    for piece in errand.pieces:
+    for piece in request.pieces:
         outcomes.append(piece.evaluate(problem))
-        if isinstance(outcomes[-1], Failure) and not errand.skip:
+        if isinstance(outcomes[-1], Failure) and not request.skip:
             break
     return outcomes
 
 
-def receive_problem(errand: Errand) -> str | None:
-    """What a worker runs to try a parcel out: why it cannot be opened there, or None."""
+def receive_problem(request: Request) -> str | None:
+    """What a worker runs to try a packed problem out: why it cannot be unpickled there, or None."""
     try:
-        errand.problem()
+        request.problem()
     except Exception as error:
         return one_line(error)
     return None
 
 
-def deliver(problem: Problem, executor: Executor) -> Parcel:
-    """A parcel that a worker of the executor has opened. Refuses a problem that cannot get there, naming the task."""
-    parcel, reason = _try_both_ways(problem, executor)
+def deliver(problem: Problem, executor: Executor) -> PackedProblem:
+    """Pack a problem and have a worker unpickle it. One that cannot get there is refused, and the task is named."""
+    packed, reason = _try_both_ways(problem, executor)
     if reason is None:
-        return parcel
+        return packed
     culprit = f"problem {problem.name}"
     for label, task in zip(problem._labels, problem.tasks, strict=True):
         if own_reason := _try_both_ways(Problem(problem.name, [task]), executor)[1]:
@@ -123,13 +123,13 @@ def deliver(problem: Problem, executor: Executor) -> Parcel:
     )
 
 
-def _try_both_ways(problem: Problem, executor: Executor) -> tuple[Parcel, str | None]:
-    def attempt(parcel: Parcel) -> tuple[Parcel, str | None]:
-        return parcel, executor.submit(receive_problem, Errand(parcel, [], skip=False, heavy=True)).result()
+def _try_both_ways(problem: Problem, executor: Executor) -> tuple[PackedProblem, str | None]:
+    def attempt(packed: PackedProblem) -> tuple[PackedProblem, str | None]:
+        return packed, executor.submit(receive_problem, Request(packed, [], skip=False, heavy=True)).result()
 
     # A worker that imports the user's module makes its own locks and libraries, which no pickle can carry.
-    parcel, reason = attempt(Parcel(problem))
-    return (parcel, None) if reason is None else attempt(Parcel(problem, find_holdings([problem]).modules))
+    packed, reason = attempt(PackedProblem(problem))
+    return (packed, None) if reason is None else attempt(PackedProblem(problem, find_reachable([problem]).modules))
 
 
 def _this_process() -> tuple[str, int]:

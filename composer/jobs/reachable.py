@@ -40,7 +40,7 @@ _MOST_OBJECTS = 200_000
 
 
 @dataclass
-class Holdings:
+class Reachable:
     """What the functions of some problems can reach through their closures, attributes and global names."""
 
     bound: list[str] = field(default_factory=list)
@@ -51,7 +51,7 @@ class Holdings:
     """The modules of the user's own functions and classes, as opposed to installed libraries."""
 
 
-def find_holdings(problems: Iterable[Problem]) -> Holdings:
+def find_reachable(problems: Iterable[Problem]) -> Reachable:
     """Follow references outwards from each task's functions, the nearest first."""
     torch = sys.modules.get("torch")
     generators = (np.random.Generator, np.random.RandomState, random.Random, *([torch.Generator] if torch else []))
@@ -61,7 +61,7 @@ def find_holdings(problems: Iterable[Problem]) -> Holdings:
         for label, task in zip(problem._labels, problem.tasks, strict=True)
         for function in (getattr(task, "original", task).fn, task.constraints, task.equalities)
     )
-    found, seen = Holdings(), dict[int, Any]()
+    found, seen = Reachable(), dict[int, Any]()
     while waiting and len(seen) < _MOST_OBJECTS:
         label, value = waiting.popleft()
         if id(value) in seen:
