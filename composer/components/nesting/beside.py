@@ -7,7 +7,7 @@ from pydantic import Field
 from torch import Generator
 
 from composer import Brood, Operator, Outcome, State
-from composer.components.nesting.switch import Switch
+from composer.components.nesting.switch import LaneSwitch
 from composer.engine import Component
 from composer.kernels.costs import least_costs
 from composer.kernels.indexing import count_by, lookup, true_indices
@@ -24,7 +24,7 @@ ProperShare = Annotated[float, Field(gt=0, lt=1)]
 
 
 @dataclass(kw_only=True)
-class Beside(Checked, Switch):
+class Beside(Checked, LaneSwitch):
     """Runs the operator `lane` in steps of its own beside the `usual` one, and shifts the budget to what pays.
 
     No other slot alters the lane's children. Each task divides its evaluations between the two. The usual steps, with
@@ -46,15 +46,8 @@ class Beside(Checked, Switch):
     least_with_choices: ProperShare = 0.4
 
     @property
-    def parts(self) -> list[Component]:
-        return [self.usual, self.lane]
-
-    @property
     def learns(self) -> bool:
         return True
-
-    def chosen(self, state: State, lane: int) -> Component:
-        return self.lane if lane else self.usual
 
     def start(self, state: State, random: Generator) -> None:
         super().start(state, random)

@@ -1,13 +1,12 @@
 from dataclasses import dataclass
 
-from composer import State
-from composer.components.nesting.switch import Switch
+from composer.components.nesting.switch import LaneSwitch
 from composer.engine import Component
 from composer.toolbox import Checked
 
 
 @dataclass(kw_only=True)
-class ByLane(Checked, Switch):
+class ByLane(Checked, LaneSwitch):
     """Uses `lane` in the steps that the variation has taken for itself, and `usual` in the others.
 
     Args:
@@ -17,10 +16,3 @@ class ByLane(Checked, Switch):
 
     usual: Component
     lane: Component
-
-    @property
-    def parts(self) -> list[Component]:
-        return [self.usual, self.lane]
-
-    def chosen(self, state: State, lane: int) -> Component:
-        return self.lane if lane else self.usual

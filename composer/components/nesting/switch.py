@@ -6,7 +6,7 @@ from typing import Any
 from torch import Generator
 
 from composer import Brood, Children, Mutation, Operator, Outcome, Population, Selection, Source, State, Survivors
-from composer.engine import AsksForRows, Nest
+from composer.engine import AsksForRows, Component, Nest
 from composer.engine.space import Space
 from composer.kernels.shapes import Genes, GroupGenes
 
@@ -75,3 +75,17 @@ class Switch(Nest, AsksForRows, Population, Source, Operator, Mutation, Selectio
                 part.observe(state, brood, outcome, random)
             elif part.learns:  # a part that rests still sees how the members have moved
                 part.observe(state, brood.part(state.space.no_rows), outcome.take(state.space.no_rows), random)
+
+
+class LaneSwitch(Switch):
+    """Hands the steps that the variation takes for itself to `lane`, and all others to `usual`."""
+
+    usual: Component
+    lane: Component
+
+    @property
+    def parts(self) -> list[Component]:
+        return [self.usual, self.lane]
+
+    def chosen(self, state: State, lane: int) -> Component:
+        return self.lane if lane else self.usual

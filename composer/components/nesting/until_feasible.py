@@ -4,7 +4,7 @@ import torch
 from torch import Generator
 
 from composer import Brood, Operator, Outcome, State
-from composer.components.nesting.switch import Switch
+from composer.components.nesting.switch import LaneSwitch
 from composer.engine import Component
 from composer.kernels import costs
 from composer.kernels.costs import lacking_feasible
@@ -13,7 +13,7 @@ from composer.toolbox import Checked, Count
 
 
 @dataclass(kw_only=True)
-class UntilFeasible(Checked, Switch):
+class UntilFeasible(Checked, LaneSwitch):
     """Gives the operator `lane` steps of its own for tasks without a feasible member, and `usual` all other steps.
 
     A task with equalities keeps these steps, since ordinary moves hardly ever land within an equality's tolerance.
@@ -29,15 +29,8 @@ class UntilFeasible(Checked, Switch):
     period: Count = 4
 
     @property
-    def parts(self) -> list[Component]:
-        return [self.usual, self.lane]
-
-    @property
     def learns(self) -> bool:
         return True
-
-    def chosen(self, state: State, lane: int) -> Component:
-        return self.lane if lane else self.usual
 
     def start(self, state: State, random: Generator) -> None:
         super().start(state, random)
