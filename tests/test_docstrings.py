@@ -21,6 +21,12 @@ def text_of(item):
     return item.docstring.value if item.docstring else ""
 
 
+def bases_of(kind):
+    """A `Wrapper` passes on the methods of every slot, although it inherits from none."""
+    slots = ("Population", "Source", "Operator", "Mutation", "Selection") if kind.name == "Wrapper" else ()
+    return [*kind.mro(), *(package()[name] for name in slots)]
+
+
 def lacking(item, inherited=""):
     """What the docstrings of a function or a class leave out."""
     if not (text := text_of(item) or inherited):
@@ -32,7 +38,7 @@ def lacking(item, inherited=""):
         listed = text + (text_of(item["__init__"]) if "__init__" in item.members else "")
         for name, member in item.members.items():
             if not name.startswith("_") and not re.search(rf"^ +(\w+, )*{name}(, \w+)*: ", listed, re.MULTILINE):
-                overridden = (text_of(base[name]) for base in item.mro() if name in base.members)
+                overridden = (text_of(base[name]) for base in bases_of(item) if name in base.members)
                 yield from lacking(member, next(filter(None, overridden), ""))
 
 

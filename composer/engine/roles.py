@@ -62,14 +62,14 @@ class AsksForRows(Component):
 
     @abstractmethod
     def request(self, state: State, planned: Brood, random: Generator) -> Brood:
-        """The rows of this step, given those that the population has planned.
+        """Return the brood of this step, given the one that the population has `planned`.
 
         Setting `lane` on the result takes the whole step: its rows need parents, and the operator alone makes their
         genes. The source, the transfer and the mutation then have no rows.
         """
 
     def observe_transfers(self, state: State, brood: Brood, outcome: Outcome) -> None:
-        """Called before `observe` with the rows that the transfer made, if there are any."""
+        """Called before `observe` with the rows that the transfer made, if there are any, and their `outcome`."""
 
 
 class ReturnsArchive(Component):
@@ -88,7 +88,8 @@ class Nest(Component):
 
     @property
     @abstractmethod
-    def parts(self) -> Sequence[Any]: ...
+    def parts(self) -> Sequence[Any]:
+        """The components that it holds."""
 
     def parts_in_use(self, state: State) -> Sequence[Any]:
         """The parts that may get rows at some time in this search."""

@@ -286,8 +286,9 @@ class Search:
         if plain["asked"]:
             asked = upgrade(plain["asked"], "Asked")
             bred = upgrade(asked["offspring"], "Offspring")
-            offspring = Offspring(**bred | {"brood": Brood(**upgrade(bred["brood"], "Brood"))})
-            self._asked = _Asked(**asked | {"offspring": offspring})
+            bred["brood"] = Brood(**upgrade(bred["brood"], "Brood"))
+            asked["offspring"] = Offspring(**bred)
+            self._asked = _Asked(**asked)
         restore_generator(self._random, random)
 
     def _restore_components(self, learned: dict[str, Any]) -> None:

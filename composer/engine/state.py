@@ -148,7 +148,7 @@ class State:
 
     @derived
     def worst(self) -> PerObjective:
-        """The largest feasible cost that is no penalty, as `[groups, objectives]`, or minus infinity if there is none."""
+        """The largest feasible cost that is no penalty, as `[groups, objectives]`, or else minus infinity."""
         return worst_before_gap(self.f, self.ideal, self._fence, costs.infeasible(self.f.dtype), GAP)
 
     @derived

@@ -19,15 +19,15 @@ Together = Callable[["Tensor", Sequence[int]], "Tensor | Evaluation"]
 class Problem:
     """The tasks that are solved together, under one name.
 
-    The attributes `budget` and `pop_size` are None, except on suites whose protocol differs from problem to problem.
-
     Args:
         name: The name under which results show the problem. The random numbers depend on it and on the seed.
         tasks: At least one `Task`. They may differ in their numbers of variables and objectives.
     """
 
     budget: int | None = None
+    """The evaluations per task, on a suite whose protocol differs from problem to problem. Otherwise it is None."""
     pop_size: int | None = None
+    """The members per task, likewise."""
     # Set for a family and by suites of many like tasks, to evaluate all their rows in one pass.
     _together: Together | None = None
 

@@ -94,6 +94,7 @@ class Task:
         self.variables = None if variables is None else checked_variables(variables, label)
         self.lower, self.upper = _box(lower, upper, self.variables, label)
         self.dim = len(self.lower)
+        """The number of variables."""
         self.n_obj = check(f"{label}: n_obj", n_obj, WholeFrom1)
         self.n_constraints = _count(n_constraints, "constraints", constraints, label)
         self.n_equalities = _count(n_equalities, "equalities", equalities, label)

@@ -55,8 +55,11 @@ class TaskInfo:
     """The description of a task that a result keeps. It does not include the task's functions."""
 
     name: str
+    """The task's name."""
     dim: int
+    """The number of variables."""
     n_obj: int
+    """The number of objectives."""
     front: np.ndarray | None = None
     """The true front as `[n, n_obj]` if it is known, thinned to a size fit for drawing."""
     reference_point: np.ndarray | None = None
@@ -64,9 +67,11 @@ class TaskInfo:
     variables: Variables | None = None
     """The named variables, if the task has any."""
     features: np.ndarray | None = None
+    """The numbers that describe the task, if it declares any."""
     n_constraints: int | None = None
     """How many columns of `Result.g` are this task's; None in a file that holds no constraint values."""
     n_equalities: int | None = None
+    """How many columns of `Result.h` are this task's, likewise."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -4,12 +4,13 @@ import pty
 import subprocess
 import sys
 from contextlib import suppress
+from functools import partialmethod
 
 import numpy as np
 import pytest
 
 import composer
-from composer.jobs import workers
+from composer.jobs import progress, workers
 from composer.results import Folder, find_folders
 from tests.jobs.support import CUSTOM, ONE, ROOT, TINY, assert_same, assert_same_folders, calls, finish, start
 
@@ -157,6 +158,8 @@ def test_a_terminal_shows_a_bar_with_the_time_left(cli, monkeypatch):
     termios.tcsetwinsize(writer, (24, 100))
     with os.fdopen(writer, "w") as terminal, monkeypatch.context() as patch:
         patch.setattr(sys, "stderr", terminal)
+        # This job is over sooner than the bar would be redrawn.
+        patch.setattr(progress.tqdm, "__init__", partialmethod(progress.tqdm.__init__, mininterval=0))
         assert cli(*ONE)[0] == 0
     shown = b""
     with suppress(OSError), os.fdopen(reader, "rb", buffering=0) as screen:
