@@ -110,11 +110,15 @@ class Records:
         transfers = self.tally.state_dict()
         return {"told": self.members["told"], "constraints": constraints, "transfers": transfers, "archive": archive}
 
-    def load_state_dict(self, saved: dict[str, Any]) -> None:
+    def load_state_dict(self, saved: dict[str, Any], state: State | None) -> None:
+        """Carry on from `state_dict`, beside the restored `state`."""
         self.members = {"told": saved["told"], **saved["constraints"]}
         self.tally.load_state_dict(saved["transfers"])
         if self._archive is not None:
             self._archive.batches = saved["archive"] or []
+            # The first format kept no archive. It must hold a point of every group, also of one that gets no child.
+            if state is not None and not self._archive.batches:
+                self._archive.batches = [{name: table.clone() for name, table in self._members_of(state).items()}]
 
     def _members_of(self, state: State) -> Points:
         group = self.space.each_group(state.places)

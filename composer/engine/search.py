@@ -271,7 +271,6 @@ class Search:
         learned, random = saved.pop("components"), saved.pop("random")
         plain = from_state(None, saved, device, "search")
         self._budget.pay(plain["spent"] - self._budget.spent)
-        self._records.load_state_dict(plain)
         self._known = plain["known"]
         if self._tried is not None:
             self._tried.load_state_dict(plain["tried"])
@@ -280,6 +279,7 @@ class Search:
         if plain["state"]:
             fields = upgrade(plain["state"], "State")
             self._state = State(space=self.space, **self._controls, **fields)
+        self._records.load_state_dict(plain, self._state)
         if learned is not None:
             with self._without_autograd():
                 self._restore_components(learned)
