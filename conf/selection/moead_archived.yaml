@@ -3,4 +3,4 @@ defaults:
   - /selection@inner: moead_normalised
   - _self_
 _target_: composer.components.selection.archived.Archived
-trade_off: 0.003
+trade_off: 0.0001

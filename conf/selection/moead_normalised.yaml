@@ -1,6 +1,6 @@
-# moead_widening on objectives without unit or offset, whose scales move slowly.
+# moead_confined on objectives without unit or offset, whose scales move slowly.
 defaults:
-  - /selection@inner: moead_widening
+  - /selection@inner: moead_confined
   - _self_
 _target_: composer.components.selection.normalised.Normalised
 drift: 1.0

@@ -21,6 +21,7 @@ from tests.support import (
     component,
     everyone,
     generator,
+    judge,
     solve,
     start,
     state_of,
@@ -115,11 +116,11 @@ def test_the_archive_spreads_the_result_over_a_front_that_few_directions_meet():
 def test_the_archive_keeps_what_a_plain_loop_keeps(seed):
     rng = np.random.default_rng(seed)
     f = rng.dirichlet([1] * (2 + seed % 2), 40) + 0.05 * rng.random((40, 1))
-    f[-1], f[-2, :2] = f[0], (f[:, 0].min() - 1e-3, 50)  # a repeat, and a tiny lead bought with a huge loss
+    f[-1], f[-2, :2] = f[0], (f[:, 0].min() - 1e-4, 500)  # a repeat, and a tiny lead bought with a huge loss
     f *= [1, 1e4, 1e-3][: f.shape[1]]
     state = state_of(np.zeros((1, 10, 1)), [f[:10]], ideal=False)
     points = (f - f.min(0)) / np.ptp(f[:10], axis=0)
-    points += 0.003 * points.sum(1, keepdims=True)
+    points += 0.0001 * points.sum(1, keepdims=True)
     kept = list(np.flatnonzero(moocore.is_nondominated(points[:-1])))
     assert 38 not in kept and moocore.is_nondominated(f)[38] and len(kept) > 10
     while len(kept) > 10:
@@ -145,6 +146,21 @@ def test_the_archive_changes_no_point_of_the_search_and_returns_only_points_that
     assert archived.solutions().size.max() == 10
     assert not np.array_equal(archived.solutions().f[:, 0], plain.solutions().f[:, 0])
     assert (archived.solutions().f[:, 1, :, 0].min(1) <= plain.solutions().f[:, 1, :, 0].min(1)).all()
+
+
+@pytest.mark.parametrize("feasible", [True, False])
+def test_a_confined_child_takes_only_places_in_its_own_direction_unless_it_is_infeasible(feasible):
+    angle = np.linspace(0, np.pi / 2, 40)
+    worse = 2 * np.column_stack([np.cos(angle), np.sin(angle)]) if feasible else np.full((40, 2), 9e122)
+    state, taken = state_of(np.zeros((1, 40, 1)), [worse]), {}
+    for name in ("moead_aligned", "moead_confined"):
+        brood = brood_of(state, [0], pool=torch.ones(1, 40, dtype=torch.bool))
+        child = [0.1, 0.1] if feasible else [8e122] * 2
+        _, outcome = judge(component("selection", name, replacements=None), state, brood, [child])
+        taken[name] = np.flatnonzero(outcome.improvement.flatten() > 0)
+    assert len(taken["moead_aligned"]) == 40
+    assert len(taken["moead_confined"]) == (4 if feasible else 40)
+    assert not feasible or np.abs(taken["moead_confined"] - 19.5).max() < 3
 
 
 def test_a_handover_keeps_each_step_with_one_part():

@@ -29,7 +29,7 @@ class Archived(Checked, Wrapper, ReturnsArchive, Selection):
     papers = ("zitzler2001spea2",)
 
     inner: Selection
-    trade_off: Rate = 0.003
+    trade_off: Rate = 0.0001
 
     def keep(self, state: State, f: GroupObjectives, size: int) -> PlaceMask:
         least = torch.finfo(f.dtype).tiny ** 0.5

@@ -4,6 +4,7 @@ import torch
 from torch import Generator, Tensor
 
 from composer import Brood, Children, Selection, State, Survivors
+from composer.kernels import costs
 from composer.kernels.bookkeeping import lower_ideal
 from composer.kernels.decomposition import (
     Subproblems,
@@ -13,6 +14,7 @@ from composer.kernels.decomposition import (
     replace_holders,
     subproblems,
 )
+from composer.kernels.indexing import lookup
 from composer.kernels.sampling import uniform
 from composer.kernels.shapes import PerObjective, PlaceIndex
 from composer.toolbox import Checked, Count, Rate, Share, share_of
@@ -34,6 +36,8 @@ class Decomposition(Checked, Selection):
         inverted: whether the weights are inverted, which spreads the solutions evenly by direction.
         aligned: whether a child also competes in the neighbourhood that lies in its own direction, wherever its parent
             is.
+        confined: whether a feasible child with several objectives competes only there. One part of the front can then
+            not take over the places of another.
         raw: whether costs are unscaled distances from the least values seen, whatever a task declares.
         ties_replace: whether a child also claims places whose holder it only matches.
         local_transfers: whether `locality` holds for transfers too, which otherwise compete in the whole task.
@@ -46,6 +50,7 @@ class Decomposition(Checked, Selection):
     replacements: Count | None = 2
     inverted: bool = False
     aligned: bool = False
+    confined: bool = False
     raw: bool = False
     ties_replace: bool = False
     local_transfers: bool = False
@@ -68,7 +73,12 @@ class Decomposition(Checked, Selection):
         draws = uniform(random, len(brood), min(self.replacements or 0, state.places), dtype=torch.float32)
         layout, pool = self._layout(state), brood.pool
         offer = *self._origin_and_scale(state, brood, children), layout.weights, children.f, brood.group
-        if self.aligned:
+        if self.confined:
+            has_direction = children.f[:, 0] < costs.infeasible(children.f.dtype)
+            if min(state.space.task_objectives) == 1:
+                has_direction &= lookup(state.space.n_obj, brood.group) > 1
+            pool = pool & ~has_direction.unsqueeze(1)
+        if self.aligned or self.confined:
             pool = aligned_pools(*offer, layout.neighbours, pool)
         origin, gain, improvement, cost = replace_holders(state.f, *offer, pool, draws, self.ties_replace)
         if size < state.places:
