@@ -27,4 +27,4 @@ defaults:
   - override /selection: elitist_or_moead_archived
   #   single:  by_lane, with best_child for the steps of CMA-ES and elitist_greedy for the others
   #   several: moead_archived keeps the best points that moead_normalised finds. That scales the objectives
-  #            for moead_widening, which is moead_aligned with more replacements late in the search.
+  #            for moead_confined, in which a child competes only in its own direction.
