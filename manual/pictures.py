@@ -24,19 +24,29 @@ PLOTS = {
 }
 
 
+def draw_band(axes: Any, x: np.ndarray, values: np.ndarray, **style: str) -> None:
+    """Draw the median of `values[runs, points]`, in a band between the quartiles. Infinite values leave a gap."""
+    low, median, high = np.percentile(values, [25, 50, 75], axis=0, method="nearest")
+    axes.plot(x, median, **style)
+    axes.fill_between(x, low, high, color=style["color"], alpha=0.2, linewidth=0)
+
+
+def least_deflection(result: Any, masses: np.ndarray) -> np.ndarray:
+    """The first beam's least deflection that each run attains within each mass, as [runs, masses]."""
+    fronts = (result.front(task=0, run=run).f for run in range(result.runs))
+    return np.array([np.where(f[:, :1] <= masses, f[:, 1:], np.inf).min(axis=0, initial=np.inf) for f in fronts])
+
+
 def draw_overview(together: Any, apart: Any, path: Path) -> None:
-    """Draw the README's picture: the fronts of the median runs, and the convergence, with and without transfer."""
+    """Draw the README's picture: what the runs attain, and how they converge, with and without transfer."""
     figure, (fronts, curves) = plt.subplots(1, 2, figsize=(9, 2.9), layout="constrained")
-    for result, label, colour, marker, line in (
-        (together, "solved together", "#0072b2", "o", "-"),
-        (apart, "each solved alone", "#d55e00", "x", "--"),
+    masses = np.linspace(600, 1400, 400)
+    for result, style in (
+        (together, {"label": "solved together", "color": "#0072b2", "linestyle": "-"}),
+        (apart, {"label": "each solved alone", "color": "#d55e00", "linestyle": "--"}),
     ):
-        median_run = int(np.argsort(result.scores["hv"][:, 0])[result.runs // 2])
-        mass, deflection = result.front(task=0, run=median_run).f.T
-        fronts.plot(mass, deflection, marker, color=colour, markersize=4, label=label)
-        low, median, high = np.percentile(result.history.scores["hv"].mean(axis=2), [25, 50, 75], axis=0)
-        curves.plot(result.history.evaluations, median, line, color=colour, label=label)
-        curves.fill_between(result.history.evaluations, low, high, color=colour, alpha=0.2, linewidth=0)
+        draw_band(fronts, masses, least_deflection(result, masses), **style)
+        draw_band(curves, result.history.evaluations, result.history.scores["hv"].mean(axis=2), **style)
     fronts.set(title="Designs for the first beam (lower left is better)", xlabel="mass (kg)", ylabel="deflection (mm)")
     curves.set(title="All three beams (higher is better)", xlabel="evaluations per beam", ylabel="hypervolume (kg mm)")
     for axes in (fronts, curves):
