@@ -7,6 +7,7 @@ import numpy as np
 import torch
 
 from composer.config import SLOTS, build_algorithm, compose, read_settings
+from composer.config.options import entry
 from composer.engine import Brood, Children, Outcome, Search, State, Survivors
 from composer.engine.space import Space
 from composer.engine.step import place_survivors
@@ -29,7 +30,7 @@ def main_options():
     chosen = {slot: {} for slot in SLOTS}
     for slot, names in OPTIONS.items():
         for name in sorted(names, key=len):
-            chosen[slot].setdefault(nodes(f"{slot}={name}")[slot]["_target_"], name)
+            chosen[slot].setdefault(entry(slot, name).target, name)
     return {slot: sorted(by_class.values()) for slot, by_class in chosen.items()}
 
 
