@@ -50,7 +50,7 @@ def test_a_hybrid_is_described_with_its_papers_parameters_and_inner_parts_and_no
             ["several: portfolio"],
             ["variation.several.options.de_line: de_line"],
         ),
-        ("algo=medley2 selection.several.inner.inner.early.locality=1", ["early: moead_aligned"], []),
+        ("algo=medley2 selection.several.inner.inner.locality=1", ["inner: moead_confined"], []),
     ],
 )
 def test_what_differs_from_the_preset_is_marked_and_what_was_lost_is_listed(overrides, marks, gone):
