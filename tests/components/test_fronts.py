@@ -116,7 +116,7 @@ def test_the_archive_spreads_the_result_over_a_front_that_few_directions_meet():
 def test_the_archive_keeps_what_a_plain_loop_keeps(seed):
     rng = np.random.default_rng(seed)
     f = rng.dirichlet([1] * (2 + seed % 2), 40) + 0.05 * rng.random((40, 1))
-    f[-1], f[-2, :2] = f[0], (f[:, 0].min() - 1e-4, 500)  # a repeat, and a tiny lead bought with a huge loss
+    f[-1], f[-2, :2] = f[0], (f[:, 0].min() - 1e-4, 5000)  # a repeat, and a tiny lead bought with a huge loss
     f *= [1, 1e4, 1e-3][: f.shape[1]]
     state = state_of(np.zeros((1, 10, 1)), [f[:10]], ideal=False)
     points = (f - f.min(0)) / np.ptp(f[:10], axis=0)

@@ -68,6 +68,6 @@ def test_a_job_heeds_the_interrupt_even_if_the_nodes_daemon_ignores_it(tmp_path,
     before = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         with pytest.raises(KeyboardInterrupt):
-            SweepJob((), tmp_path / "failures", "cluster", 1, (), False, None)(None)
+            SweepJob((), tmp_path / "failures", "cluster", 1, (), False, None, False)(None)
     finally:
         signal.signal(signal.SIGINT, before)
