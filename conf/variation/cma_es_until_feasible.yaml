@@ -4,4 +4,4 @@ defaults:
   - /variation@lane: cma_es
   - _self_
 _target_: composer.components.nesting.until_feasible.UntilFeasible
-period: 4
+period: 12

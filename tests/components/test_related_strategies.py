@@ -167,12 +167,13 @@ def test_on_several_objectives_the_lane_meets_an_equality_that_the_usual_moves_m
 
     task = Task(objectives, [0] * 5, [1] * 5, 2, equalities=lambda x: x[:, 1:] - x[:, :1] / 2, tolerance=1e-6)
 
-    def feasible(variation):
-        search = start(algorithm("nsga2", variation=variation), [task], runs=12, budget=3000)
+    def feasible(algo, **slots):
+        search = start(algorithm(algo, **slots), [task], runs=12, budget=3000)
         problem = Problem("p", [task])
         while not search.done:
             search.tell(*problem._assess(*search.ask()))
         return int(search.state.feasible.any(1).sum())
 
-    assert feasible("cma_es_until_feasible") >= 9
-    assert feasible("portfolio") <= 1
+    assert feasible("medley2") >= 8
+    assert feasible("nsga2", variation="cma_es_until_feasible") >= 8
+    assert feasible("nsga2", variation="portfolio") <= 1

@@ -37,7 +37,7 @@ def test_a_task_without_a_best_known_value_has_no_gap(tmp_path, capsys):
 
 def test_an_unknown_summary_is_refused(capsys):
     assert main([*SMALL, "suite=scp", "suite.across_tasks=median"]) != 0
-    assert "mean, least" in capsys.readouterr().err
+    assert "'mean' or 'least'" in capsys.readouterr().err
 
 
 def test_hundreds_of_tasks_without_a_summary_show_their_first_rows(tmp_path, capsys):

@@ -26,7 +26,7 @@ class UntilFeasible(Checked, LaneSwitch):
 
     usual: Component
     lane: Operator
-    period: Count = 4
+    period: Count = 12
 
     @property
     def learns(self) -> bool:
