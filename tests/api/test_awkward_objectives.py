@@ -70,7 +70,7 @@ def test_the_largest_floats_cost_no_result_folder_or_plot(tmp_path, value, limit
 @pytest.mark.parametrize("front", [None, [[0, 1], [1, 0]]])
 def test_a_metric_that_fails_costs_only_its_scores(tmp_path, monkeypatch, capfd, front):
     whole = composer.minimize(zdt1(math.nan, front=front), metrics=["hv"], **SMALL)
-    monkeypatch.setattr(metrics, "_hypervolume", lambda *_: 1 / 0)
+    monkeypatch.setattr(metrics, "_areas", lambda *_: 1 / 0)  # the hypervolume of two objectives
     result = composer.minimize(zdt1(math.nan, front=front), metrics=["hv"], out=tmp_path, **SMALL)
     np.testing.assert_equal(composer.load_result(tmp_path).x, whole.x)
     np.testing.assert_equal(result.scores, whole.scores | {"hv": np.full((2, 1), np.nan)})

@@ -104,7 +104,7 @@ def test_keys_are_keywords_and_parameters_are_dotted():
         ({"budget": "lots"}, "budget must be a whole number"),
         ({"budget": 3}, "below the first population"),
         ({"budget": 50, "pop_size": 100}, "below the first population"),
-        ({"source": "rmp", "overrides": {"source.rate": 3}}, "source.rate: 3"),
+        ({"source": "rmp", "overrides": {"source.rate": 3}}, "source.rate must be at most 1, not 3"),
         ({"source": Pull()}, "does not fit this slot"),
         ({"mutation": Pull}, "not its class"),
         ({"mutation": Pull(), "overrides": {"mutation.to": 1}}, "ready component"),

@@ -45,7 +45,8 @@ def test_every_experiment_composes_into_distinct_jobs_that_build(name):
     assert len({repr(each) for each in settings}) == len(settings) > 1
     for each in settings:
         build_algorithm(each.components)
-    assert f"`{name}`" in (ROOT / "docs/experiments.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/experiments.md").read_text(encoding="utf-8")
+    assert f"`{name}`" in page or f"`experiment={name}`" in page
 
 
 @pytest.mark.parametrize(
