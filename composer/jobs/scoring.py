@@ -75,8 +75,10 @@ def score_batches(problem: Problem, plans: Sequence[Scoring]) -> list[ScoreBatch
 
 def plan_scoring(problem: Problem, asked: Sequence[str], point: float | list[float] | None) -> list[Scoring]:
     plans = [_plan(task, number, asked, point) for number, task in enumerate(problem.tasks, 1)]
-    for name in asked:
-        if not any(name in plan.final for plan in plans):
+    for place, name in enumerate(asked):
+        # A gap only restates `best`, so after it the gap is given where there is one, and is missed nowhere.
+        is_optional = name == "gap" and "best" in asked[:place]
+        if not is_optional and not any(name in plan.final for plan in plans):
             try:
                 metrics.check(problem.tasks[0], [name])
             except ValueError as error:

@@ -10,6 +10,8 @@ from scipy import optimize
 
 import composer
 from composer import metrics
+from composer.config import compose, read_settings
+from composer.jobs.scoring import plan_scoring
 from composer.kernels.coverage import count_covered
 from composer.kernels.routes import device_routes
 from composer.problems.suites import arm
@@ -162,3 +164,11 @@ def test_each_inverter_is_measured_from_its_own_reference_point(load):
     result = composer.minimize(load("sopm", "SOPM2"), algo="nsga2", budget=16, suite="sopm")
     points = [task.reference_point.tolist() for task in result.tasks]
     assert points == [[0.5217146, 0.1023999], [0.6106382, 0.1110885], [1.949969, 11.07699]]
+
+
+@pytest.mark.parametrize("suite", ["pv", "arm", "scp", "moscp", "sopm", "vessel", "cmt"])
+def test_every_problem_can_be_scored_by_its_suites_own_metrics(suite, load):
+    settings = read_settings(compose([f"suite={suite}"]))
+    for name in composer.load_suite(suite):
+        plans = plan_scoring(load(suite, name), settings.metrics, settings.suite.reference_point)
+        assert {plan.final[0] for plan in plans} == {settings.metrics[0]}
