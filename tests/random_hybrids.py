@@ -8,7 +8,7 @@ import torch
 from composer import Choice, Integer, Real, Task
 from composer.config import SLOTS
 from composer.problems import Problem
-from tests.support import OPTIONS, SHAPES, algorithm, bowl, nodes, start
+from tests.support import OPTIONS, SHAPES, algorithm, bowl, option_node, start
 
 CONTROLS = ({}, {}, {"transfer_enabled": False}, {"own_source": True})
 
@@ -70,7 +70,7 @@ class Trial:
     def algorithm(self):
         def node(slot, name, *inner):
             parts = [node(slot, each) for each in inner]
-            outer = nodes(f"{slot}={name}")[slot]
+            outer = option_node(slot, name)
             if name == "every" and parts:
                 return outer | {"usual": parts[0], "special": parts[1], "period": 2}
             return outer | {"options": dict(zip("ab", parts, strict=True))} if parts else outer

@@ -24,6 +24,12 @@ def nodes(*overrides):
     return read_settings(compose(list(overrides))).components
 
 
+def option_node(slot, name):
+    """An option's config. Hydra is slow, so it composes one option of every slot at a time."""
+    place = OPTIONS[slot].index(name)
+    return nodes(*(f"{each}={names[place]}" for each, names in OPTIONS.items() if place < len(names)))[slot]
+
+
 @cache
 def main_options():
     """One option for each component class of each slot: the one with the shortest name."""
@@ -36,7 +42,7 @@ def main_options():
 
 def algorithm(algo="mmtea_dts", **slots):
     """A preset, with slots replaced by an option's name or by a component."""
-    swapped = {slot: nodes(f"{slot}={it}")[slot] if isinstance(it, str) else it for slot, it in slots.items()}
+    swapped = {slot: option_node(slot, it) if isinstance(it, str) else it for slot, it in slots.items()}
     return build_algorithm({**nodes(f"algo={algo}"), **swapped})
 
 
@@ -114,7 +120,7 @@ def judge(selection, state, brood, f, x=None):
 
 
 def component(slot, option, **parameters):
-    return getattr(algorithm(**{slot: {**nodes(f"{slot}={option}")[slot], **parameters}}), slot)
+    return getattr(algorithm(**{slot: {**option_node(slot, option), **parameters}}), slot)
 
 
 def brood_of(state, parent, source=None, **fields):

@@ -1,6 +1,7 @@
 """Any choice for each slot runs beside any other."""
 
 import ast
+from collections import Counter
 from itertools import combinations, product
 from pathlib import Path
 
@@ -11,25 +12,36 @@ import yaml
 import composer.components
 from composer.config import SLOTS, compose_algorithm
 from tests.random_hybrids import Trial
-from tests.support import ALGOS, CONF, SHAPES, algorithm, bowl, check_result, main_options, solve
+from tests.support import ALGOS, CONF, SHAPES, algorithm, bowl, check_result, main_options, nodes, option_node, solve
+
+# These take five times as many steps for one budget, so the hybrids have them only where a pair needs them.
+SLOW_POPULATIONS = ("every", "shuffled_fifth")
+
+
+def pairs(hybrid):
+    """Those that act together. With no source, the transfer is never called."""
+    idle = "transfer" if hybrid.get("source") == "none" else None
+    return set(combinations([(slot, hybrid[slot]) for slot in SLOTS if slot in hybrid and slot != idle], 2))
 
 
 def covering():
     """Hybrids such that every two components of different slots meet in one, found greedily."""
     options, rng = main_options(), np.random.default_rng(0)
-    unmet = {((a, x), (b, y)) for a, b in combinations(SLOTS, 2) for x, y in product(options[a], options[b])}
-    # The other slots must let the pair act: with no source, a transfer would never be called.
-    unmet = {pair for pair in unmet if pair[0] != ("source", "none") or pair[1][0] != "transfer"}
-    while unmet:
-        needed = dict(min(unmet))
-        sources = [name for name in options["source"] if name != "none"]
-        candidates = [
-            {slot: str(rng.choice(sources if slot == "source" else options[slot])) for slot in SLOTS} | needed
-            for _ in range(20)
-        ]
-        hybrid = max(candidates, key=lambda hybrid: len(unmet & set(combinations(hybrid.items(), 2))))
-        unmet -= set(combinations(hybrid.items(), 2))
-        yield hybrid
+    unmet = set().union(
+        *(pairs({a: x, b: y}) for a, b in combinations(SLOTS, 2) for x, y in product(options[a], options[b]))
+    )
+    # The slots with the most components come first, since their pairs set the number of hybrids.
+    slots = sorted(SLOTS, key=lambda slot: -len(options[slot]))
+    waiting = sorted(unmet, key=lambda pair: (sorted(slots.index(slot) for slot, _ in pair), pair))
+    for needed in (pair for pair in waiting if pair in unmet):
+        hybrid = dict(needed)
+        for slot in (slot for slot in slots if slot not in hybrid):
+            names = [name for name in rng.permutation(options[slot]).tolist() if (slot, name) != ("source", "none")]
+            names.sort(key=lambda name: slot == "population" and name in SLOW_POPULATIONS)
+            hybrid[slot] = max(names, key=lambda name: len(unmet & pairs(hybrid | {slot: name})))
+        unmet -= pairs(hybrid)
+        yield {slot: hybrid[slot] for slot in SLOTS}
+    assert not unmet
 
 
 HYBRIDS = list(covering())
@@ -41,13 +53,24 @@ def test_every_pair_of_components_runs_on_every_shape_of_problem(hybrid):
         check_result(solve(algorithm(**hybrid), tasks, pop_size=9, budget=75), tasks, 75)
 
 
+def nested(slot, option):
+    """The configs of `portfolio` and `every` with this option inside."""
+    portfolio, every, inner = (option_node(slot, name) for name in ("portfolio", "every", option))
+    return portfolio | {"options": portfolio["options"] | {"extra": inner}}, every | {"special": inner}
+
+
 @pytest.mark.parametrize(("slot", "option"), [(slot, option) for slot in SLOTS[1:5] for option in main_options()[slot]])
 def test_every_component_works_when_nested(slot, option):
-    tasks = SHAPES["unequal"]
-    for nest, place in (("portfolio", "options.extra"), ("every", "special")):
-        add = "+" if nest == "portfolio" else ""
-        built = compose_algorithm("sm_mfea", [f"{slot}={nest}", f"{add}{slot}@{slot}.{place}={option}"])
-        check_result(solve(built, tasks), tasks, 100)
+    for node in nested(slot, option):
+        check_result(solve(algorithm("sm_mfea", **{slot: node}), SHAPES["unequal"]), SHAPES["unequal"], 100)
+
+
+@pytest.mark.parametrize("option", ["every", "portfolio"])
+def test_an_override_nests_an_option_with_all_its_inner_parts(option):
+    slots = SLOTS[1:5]
+    added = nodes(*(line for s in slots for line in (f"{s}=portfolio", f"+{s}@{s}.options.extra={option}")))
+    swapped = nodes(*(line for s in slots for line in (f"{s}=every", f"{s}@{s}.special={option}")))
+    assert [(added[slot], swapped[slot]) for slot in slots] == [nested(slot, option) for slot in slots]
 
 
 @pytest.mark.parametrize("number", range(40))
@@ -67,6 +90,9 @@ def test_nearly_all_hybrids_beat_random_sampling_on_a_shifted_sphere():
         if np.median(np.where(usable, f[..., 0], np.inf).min(2)) >= by_chance:
             losers.append(hybrid)
     assert len(losers) <= 0.05 * len(able), losers
+    # The share above would hide a component that is in few hybrids, and loses in all of them.
+    tried, lost = (Counter(part for hybrid in some for part in hybrid.items()) for some in (able, losers))
+    assert [part for part, count in lost.items() if count > max(2, tried[part] / 2)] == []
 
 
 @pytest.mark.parametrize("slot", SLOTS)

@@ -18,6 +18,8 @@ def outcome(search):
     ("shape", "dtype", "budget"), [("unequal", "float64", 120), ("one objective", "float32", 60)], ids=["64", "32"]
 )
 def test_on_the_card_a_preset_equals_the_cpu_bit_for_bit(algo, shape, dtype, budget):
+    if algo.startswith("mmtea_dts_"):  # These variants breed so few children a step that half still makes many steps.
+        budget //= 2
     tasks, built, settings = SHAPES[shape], algorithm(algo), {"budget": budget, "dtype": getattr(torch, dtype)}
     with device_routes():
         on_cpu = solve(algo, tasks, **settings)

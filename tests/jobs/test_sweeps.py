@@ -132,26 +132,24 @@ def server(tmp_path_factory, empty_database):
         process.wait()
 
 
-@pytest.mark.parametrize("store", ["file", "server"])
-@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
+@pytest.mark.parametrize(("launcher", "store"), [("joblib", "file"), ("submitit_local", "server")])
 def test_launched_jobs_track_at_once_and_a_failure_shows_in_the_exit_code(
     request, tmp_path, task_file, launcher, store
 ):
+    """The tracker does not know the launcher, so each launcher and each store is tried once."""
     if launcher != "joblib":
         pytest.importorskip("submitit", reason="the extra `cluster` is not installed")
     uri = request.getfixturevalue("server" if store == "server" else "client")
     uri = getattr(uri, "tracking_uri", uri)
     (tmp_path / "conf/algo").mkdir(parents=True)
     (tmp_path / "conf/algo/mine.yaml").write_text("# @package _global_\ndefaults: [mo_mfea]\n")
-    rates = "source.rate=0.1,0.2,7" if store == "file" else "source.rate=0.1,0.2"
-    grid = ["--config-dir", "conf", "algo=mine", rates, "problems=[first]", "budget=20", "out=sweep"]
+    grid = ["--config-dir", "conf", "algo=mine", "source.rate=0.1,0.2,7", "problems=[first]", "budget=20", "out=sweep"]
     grid += ["hydra.launcher.n_jobs=2"] if launcher == "joblib" else []
     tracking = [f"tracking.uri={uri}", f"tracking.experiment={launcher}"]
     process = start(tmp_path, "-m", f"hydra/launcher={launcher}", *CUSTOM, *grid, *tracking, env={"CALLS": "calls"})
     code, _, err = finish(process)
-    assert (code, "failed: source.rate must be at most 1, not 7" in err) == (
-        (1, True) if store == "file" else (0, False)
-    ), err
+    assert code == 1 and "error: 1 of the sweep's jobs failed" in err, err
+    assert "failed: source.rate must be at most 1, not 7" in err
     assert labels(tmp_path / "sweep") == ["mine source.rate=0.1", "mine source.rate=0.2"]
     client = MlflowClient(uri)
     runs = client.search_runs([client.get_experiment_by_name(launcher).experiment_id])
