@@ -51,8 +51,8 @@ def score(
     """Each named metric, one value per run, of the members f[runs, members, n_obj] that are usable[runs, members].
 
     Members with NaN or infinity never count. A run with no member left scores infinity, or a hypervolume of 0.
-    `reference_point` is a number or one per objective; by default it is the one that a suite gives the task, or
-    else the worst values of the true front.
+    `reference_point` is a number, one per objective, or a row of those for each run. By default it is the one that a
+    suite gives the task, or else the worst values of the true front.
     """
     names = list(names)
     f, usable = np.asarray(f, dtype=np.float64), np.asarray(usable, dtype=bool)
@@ -63,7 +63,7 @@ def score(
         )
     task, f = task._unscaled(f)
     check(task, names)
-    point = _reference_point(task, reference_point) if "hv" in names else None
+    points = _reference_points(task, reference_point, len(f)) if "hv" in names else None
 
     if not np.isfinite(f).all():
         usable = usable & np.isfinite(f).all(2)
@@ -75,13 +75,13 @@ def score(
         # No metric notices a repeated member, so a usable one stands in for each of the others.
         f, usable = f[scored], usable[scored]
         f = np.where(usable[..., None], f, f[np.arange(len(f)), usable.argmax(1), None])
-    for name, values in _measure(task, f, names, point).items():
+    for name, values in _measure(task, f, names, None if points is None else points[scored]).items():
         if name in scores:
             scores[name][scored] = values
     return scores
 
 
-def _measure(task: "Task", f: "Array", names: list[str], point: Any) -> dict[str, Any]:
+def _measure(task: "Task", f: "Array", names: list[str], points: Any) -> dict[str, Any]:
     front: Any = task.front
     values: dict[str, Any] = {}
     if "igd" in names or "igd_rss" in names:
@@ -95,7 +95,7 @@ def _measure(task: "Task", f: "Array", names: list[str], point: Any) -> dict[str
     if "eps_plus" in names:
         values["eps_plus"] = [moocore.epsilon_additive(members, front) for members in f]
     if "hv" in names:
-        values["hv"] = _areas(f, point) if task.n_obj == 2 else [_hypervolume(members, point) for members in f]
+        values["hv"] = _areas(f, points) if task.n_obj == 2 else list(map(_hypervolume, f, points))
     if "best" in names:
         values["best"] = f.min((1, 2))
     if "gap" in names:
@@ -147,24 +147,27 @@ def own_reference_point(task: "Task") -> "Array | None":
     return task.front.max(0)
 
 
-def _reference_point(task: "Task", given: Any) -> "Array":
+def _reference_points(task: "Task", given: Any, runs: int) -> "Array":
     if given is None:
         if (point := own_reference_point(task)) is None:
             raise ValueError(f"metric hv needs suite.reference_point, because {task._label()} has no known front")
-        return point
+        return np.full((runs, task.n_obj), point)
     with suppress(TypeError, ValueError):
         point = np.asarray(given, dtype=np.float64)
-        if point.shape in ((), (task.n_obj,)) and np.isfinite(point).all():
-            return np.full(task.n_obj, point)
+        if point.shape in ((), (task.n_obj,), (runs, task.n_obj)) and np.isfinite(point).all():
+            return np.full((runs, task.n_obj), point)
     raise ValueError(f"reference_point must be one finite number, or {task.n_obj} for {task._label()}; got {given!r}")
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def _areas(f: "Array", point: "Array") -> "Array":
-    """The hypervolumes of many sets f[sets, members, 2]: along the first objective, each new low adds a rectangle."""
-    f = np.minimum(f, point)
+def _areas(f: "Array", points: "Array") -> "Array":
+    """The hypervolumes of f[sets, members, 2] from points[sets, 2].
+
+    Along the first objective, each new low in the second adds a rectangle.
+    """
+    f = np.minimum(f, points[:, None])
     first, second = np.moveaxis(np.take_along_axis(f, np.lexsort((f[..., 1], f[..., 0]))[..., None], 1), 2, 0)
-    widths, heights = point[0] - first, -np.diff(np.minimum.accumulate(second, 1), axis=1, prepend=point[1])
+    widths, heights = points[:, :1] - first, -np.diff(np.minimum.accumulate(second, 1), axis=1, prepend=points[:, 1:])
     # Summed in order, so that a dominated or repeated member changes no digit.
     return np.where((widths > 0) & (heights > 0), widths * heights, 0).cumsum(1)[:, -1]
 

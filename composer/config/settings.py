@@ -104,6 +104,8 @@ class Settings:
     budget: WholeFrom1 | None
     pop_size: Annotated[Whole, Field(ge=SMALLEST_POPULATION)] | None
     metrics: tuple[str, ...]
+    optional_metrics: tuple[str, ...] = ()
+    """Those that a problem may lack. They are the suite's own after its headline, unless the user chose the metrics."""
     history_points: WholeFrom1
     transfer_enabled: Flag
     own_source: Flag
@@ -133,14 +135,16 @@ def read_settings(composed: Composed) -> Settings:
             raise ValueError(f"{slot}={composed.choices.get(slot)} names no class: its file needs a `_target_` line")
     if config["device"] not in ("auto", "cpu") and not re.fullmatch(r"cuda(:\d+)?", str(config["device"])):
         raise ValueError(f"unknown device {config['device']!r}: choose from auto, cpu, cuda")
+    suite, metrics = _suite(config["suite"], composed), _metrics(config["metrics"])
     return _filled(
         Settings,
         "",
         config,
         components={slot: config[slot] for slot in SLOTS},
-        suite=_suite(config["suite"], composed),
+        suite=suite,
         problems=None if config["problems"] is None else _names("problems", config["problems"]),
-        metrics=() if config["metrics"] is None else _metrics(config["metrics"]),
+        metrics=metrics,
+        optional_metrics=metrics[1:] if config["metrics"] == config["suite"].get("metrics") else (),
         workers=None if config["workers"] == "auto" else check("workers", config["workers"], WholeFrom1),
         executor=_executor(config.get("executor")),
         target=_target(config.get("target")),
@@ -164,6 +168,8 @@ def _names(key: str, value: Any) -> tuple[str, ...]:
 
 
 def _metrics(value: Any) -> tuple[str, ...]:
+    if value is None:
+        return ()
     from composer.metrics import METRICS
 
     return tuple(check("metrics", name, Literal[METRICS]) for name in _names("metrics", value))

@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 
 from composer.jobs.block import BlockOutput
-from composer.jobs.reference_point import choose_point
+from composer.jobs.reference_point import choose_points
 from composer.jobs.scoring import score_or_nan
 from composer.jobs.work import Work
+from composer.problems import Task
 from composer.results import BestSeen, History, Result, TaskInfo, Transfers
 from composer.results.transfers import PairCounts
 
 FRONT_POINTS = 1000
+# Tasks are scored together until their histories hold this many members, which bounds the memory.
+_MEMBERS_AT_ONCE = 2**16
 _COUNTS = ("pairs", "made", "accepted")
 
 
@@ -25,12 +28,11 @@ def assemble(work: Work, label: str, blocks: Sequence[BlockOutput]) -> Result:
         name: _join([block.arrays[name if name in block.arrays else name.removeprefix("best.")] for block in blocks])
         for name in names
     }
-    infos = []
+    infos, chosen = [], _score_waiting_hv(work, arrays)
     for index, (task, plan) in enumerate(zip(work.problem.tasks, work.scoring, strict=True)):
         front = task.front
         if front is not None and len(front) > FRONT_POINTS:
             front = front[np.linspace(0, len(front) - 1, FRONT_POINTS).astype(int)]
-        point = _score_hv(work, index, arrays) if plan.hv_waits else plan.reference_point
         name = task.name or f"task {index + 1}"
         infos.append(
             TaskInfo(
@@ -38,7 +40,7 @@ def assemble(work: Work, label: str, blocks: Sequence[BlockOutput]) -> Result:
                 dim=task.dim,
                 n_obj=task.n_obj,
                 front=front,
-                reference_point=point,
+                reference_point=chosen.get(index, plan.reference_point),
                 variables=task.variables,
                 features=task.features,
                 n_constraints=_width(arrays["g"][:, index], task.n_constraints, task._has_inequalities),
@@ -122,19 +124,34 @@ def _join(parts: list[np.ndarray]) -> np.ndarray:
     )
 
 
-def _score_hv(work: Work, index: int, arrays: dict[str, np.ndarray]) -> np.ndarray | None:
-    """Choose a task's reference point from what came before any search, so that no algorithm can move it."""
-    task = work.problem.tasks[index]
-    f = arrays["f"][:, index, :, : task.n_obj].astype(np.float64)
-    living = np.arange(f.shape[1]) < arrays["size"][:, index, None]
-    usable = living & (arrays["violation"][:, index] <= 0) & np.isfinite(f).all(axis=2)
-    point = choose_point(task._unscaled(arrays[f"span.{index}"])[1], task._unscaled(f[usable])[1])
+def _score_waiting_hv(work: Work, arrays: dict[str, np.ndarray]) -> dict[int, np.ndarray]:
+    """Fill in the hypervolumes that waited for their reference points, and return these points by task."""
+    found: dict[int, np.ndarray] = {}
+    for batch in (batch for batch in work.score_batches if batch.plan.hv_waits):
+        step = max(1, _MEMBERS_AT_ONCE // (len(arrays["f"]) * len(work.points) * work.pop_size))
+        for start in range(0, len(batch.tasks), step):
+            tasks = batch.tasks[start : start + step]
+            points = _score_hv(batch.like, tasks, arrays)
+            found |= {task: point for task, point in zip(tasks, points, strict=True) if not np.isnan(point[0])}
+    return found
 
-    def hv(f: np.ndarray, usable: np.ndarray) -> np.ndarray:
-        return score_or_nan(task, f, usable, ["hv"], 0 if point is None else point)["hv"]
 
-    arrays["scores.hv"][:, index] = hv(f, usable)
-    if (kept := arrays.get(f"kept.{index}")) is not None:
-        sets = kept.reshape(-1, *kept.shape[2:])
-        arrays["history.hv"][:, :, index] = hv(sets, np.ones(sets.shape[:2], bool)).reshape(kept.shape[:2])
-    return point
+def _score_hv(like: Task, tasks: list[int], arrays: dict[str, np.ndarray]) -> np.ndarray:
+    """Choose the tasks' reference points from what came before any search, so that no algorithm can move them."""
+    f = arrays["f"][:, tasks, :, : like.n_obj].astype(np.float64)
+    living = np.arange(f.shape[2]) < arrays["size"][:, tasks, None]
+    f[~(living & (arrays["violation"][:, tasks] <= 0) & np.isfinite(f).all(axis=3))] = np.nan
+    spans = np.stack([arrays[f"span.{task}"] for task in tasks])
+    final = f.swapaxes(0, 1).reshape(len(tasks), -1, like.n_obj)
+    points = choose_points(like._unscaled(spans)[1], like._unscaled(final)[1])
+
+    def hv(f: np.ndarray) -> np.ndarray:
+        """From f[..., tasks, members, n_obj] to [..., tasks]. Members with NaN do not count."""
+        sets = f.reshape(-1, *f.shape[-2:])
+        each = np.tile(np.nan_to_num(points), (len(sets) // len(tasks), 1))
+        return score_or_nan(like, sets, np.ones(sets.shape[:2], bool), ["hv"], each)["hv"].reshape(f.shape[:-2])
+
+    arrays["scores.hv"][:, tasks] = hv(f)
+    if f"kept.{tasks[0]}" in arrays:
+        arrays["history.hv"][:, :, tasks] = hv(np.stack([arrays[f"kept.{task}"] for task in tasks], axis=2))
+    return points

@@ -63,7 +63,7 @@ def plan_job(
     if settings.budget and settings.pop_size:
         _check_budget(settings.budget, settings.pop_size)
     problems = [problem] if problem else _chosen(settings)
-    scorings = [plan_scoring(each, settings.metrics, settings.suite.reference_point) for each in problems]
+    scorings = [plan_scoring(each, settings) for each in problems]
     caution_about_bounds(problems, settings.dtype)
     make_importable(composed.folders, settings.components)
     algorithm = build_algorithm(settings.components)

@@ -40,20 +40,28 @@ def _largest_ordinary(values: np.ndarray) -> np.ndarray:
 
 
 @np.errstate(over="ignore")
-def choose_point(spans: np.ndarray, final: np.ndarray) -> np.ndarray | None:
-    """The reference point [n_obj], or None if no point had finite values.
+def choose_points(spans: np.ndarray, final: np.ndarray) -> np.ndarray:
+    """Each task's reference point, as [tasks, n_obj]. It is NaN where no point had finite values.
 
     Args:
-        spans: [runs, 2, n_obj], the `ordinary_span` of each run's first population.
-        final: [n, n_obj], the feasible members at the end. They stand in if every first point failed or had a penalty.
+        spans: [tasks, runs, 2, n_obj], the `ordinary_span` of each run's first population.
+        final: [tasks, n, n_obj], the members at the end, with NaN for those that are not feasible. They stand in if
+            every first point failed or had a penalty.
     """
-    spans = spans[np.isfinite(spans).all(axis=(1, 2))]
-    low, high = spans[:, 0], spans[:, 1]
-    least = np.concatenate([low, final]).min(axis=0, initial=np.inf)
+    spans = np.where(np.isfinite(spans).all(axis=(2, 3), keepdims=True), spans, np.nan)
+    low, high = spans[:, :, 0], spans[:, :, 1]
+    least = np.fmin.reduce(np.concatenate([low, final], axis=1), axis=1, keepdims=True)
     flat = (low == high) & (high >= PENALTY_IF_FLAT) & (high > GAP_IF_SHARED * abs(least))
-    ordinary = spans[~(flat | (high >= ALWAYS_PENALTY)).any(axis=1)]
-    for seen in [ordinary.reshape(-1, final.shape[1])] if len(ordinary) else [ordinary_span(final), high]:
-        if len(seen) and np.isfinite(seen).all():
-            extent = np.ptp(seen, axis=0)
-            return np.minimum(seen.max(axis=0) + MARGIN * np.where(extent > 0, extent, 1), np.finfo(float).max)
-    return None
+    only_penalties = (flat | (high >= ALWAYS_PENALTY)).any(axis=2)
+    ordinary = np.where(only_penalties[..., None, None], np.nan, spans)
+    points = _beyond(ordinary.reshape(len(spans), -1, spans.shape[3]))
+    for fallback in (ordinary_span(final), high):
+        points = np.where(np.isnan(points), _beyond(fallback), points)
+    return points
+
+
+def _beyond(seen: np.ndarray) -> np.ndarray:
+    """The points [tasks, n_obj] that lie `MARGIN` beyond the worst values of seen[tasks, n, n_obj], NaN aside."""
+    worst = np.fmax.reduce(seen, axis=1)
+    extent = worst - np.fmin.reduce(seen, axis=1)
+    return np.minimum(worst + MARGIN * np.where(extent > 0, extent, 1), np.finfo(float).max)

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from composer import metrics
+from composer.config import Settings
 from composer.jobs.errors import one_line, warn
 from composer.problems import Problem, Task
 from composer.results import Result
@@ -73,12 +74,12 @@ def score_batches(problem: Problem, plans: Sequence[Scoring]) -> list[ScoreBatch
     return list(batches.values())
 
 
-def plan_scoring(problem: Problem, asked: Sequence[str], point: float | list[float] | None) -> list[Scoring]:
+def plan_scoring(problem: Problem, settings: Settings) -> list[Scoring]:
+    """Return each task's scoring. A metric that applies to no task is refused, unless it is optional."""
+    asked, point = settings.metrics, settings.suite.reference_point
     plans = [_plan(task, number, asked, point) for number, task in enumerate(problem.tasks, 1)]
-    for place, name in enumerate(asked):
-        # A gap only restates `best`, so after it the gap is given where there is one, and is missed nowhere.
-        is_optional = name == "gap" and "best" in asked[:place]
-        if not is_optional and not any(name in plan.final for plan in plans):
+    for name in asked:
+        if name not in settings.optional_metrics and not any(name in plan.final for plan in plans):
             try:
                 metrics.check(problem.tasks[0], [name])
             except ValueError as error:

@@ -47,6 +47,29 @@ def test_a_first_population_of_nothing_but_penalties_leaves_the_point_to_the_las
     np.testing.assert_allclose(result.tasks[0].reference_point, f.max(axis=0) + 0.1 * np.ptp(f, axis=0))
 
 
+@pytest.mark.parametrize("n_obj", [2, 3])
+def test_tasks_that_are_scored_together_each_get_their_own_reference_point(n_obj, monkeypatch):
+    monkeypatch.setattr("composer.jobs.assemble._MEMBERS_AT_ONCE", 2 * 2 * 20 * 3)  # three tasks, and then two
+    seen = [[] for _ in range(5)]
+
+    def task(number, scale):
+        return Task(lambda x: seen[number].append(scale * x[:, :n_obj]) or seen[number][-1], *BOX, n_obj)
+
+    tasks = [task(*each) for each in enumerate([1, np.nan, 100, -3, 0.01])]
+    with pytest.warns(UserWarning):
+        result = composer.minimize(tasks, **SMALL | {"budget": 40, "history_points": 1})
+    assert result.tasks[1].reference_point is None and not result.scores["hv"][:, 1].any()
+    for number in (0, 2, 3, 4):
+        first, point = seen[number][0], result.tasks[number].reference_point
+        np.testing.assert_allclose(point, first.max(axis=0) + 0.1 * np.ptp(first, axis=0))
+        for run in range(2):
+            expected = [
+                moocore.hypervolume(f, ref=point) for f in (first[20 * run :][:20], result.front(number, run).f)
+            ]
+            assert result.history.scores["hv"][run, :, number] == pytest.approx(expected)
+            assert result.scores["hv"][run, number] == pytest.approx(expected[1])
+
+
 def test_ordinary_values_set_the_point_by_their_whole_range():
     from composer.jobs.reference_point import ordinary_span
 

@@ -170,5 +170,11 @@ def test_each_inverter_is_measured_from_its_own_reference_point(load):
 def test_every_problem_can_be_scored_by_its_suites_own_metrics(suite, load):
     settings = read_settings(compose([f"suite={suite}"]))
     for name in composer.load_suite(suite):
-        plans = plan_scoring(load(suite, name), settings.metrics, settings.suite.reference_point)
+        plans = plan_scoring(load(suite, name), settings)
         assert {plan.final[0] for plan in plans} == {settings.metrics[0]}
+
+
+@pytest.mark.parametrize("overrides", [["metrics=[gap]"], ["metrics=[best,gap,igd]"], ["suite.metrics=[gap,best]"]])
+def test_a_headline_or_a_metric_that_the_user_chose_must_apply(overrides, load):
+    with pytest.raises(ValueError, match="problem CMT7: metric gap needs a best known value"):
+        plan_scoring(load("cmt", "CMT7"), read_settings(compose(["suite=cmt", *overrides])))
