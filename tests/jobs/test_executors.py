@@ -285,6 +285,12 @@ def test_a_scheduler_that_does_not_answer_is_refused_before_anything_is_evaluate
     assert not list(tmp_path.iterdir())
 
 
+def test_without_dask_the_error_gives_the_command_that_installs_it_here(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(ValueError, match=r"python[\d.]*'? -m pip install distributed$"):
+        composer.minimize(Task(lambda x: x.sum(1), *BOX), executor="dask", **SMALL)
+
+
 def test_a_dask_cluster_gives_the_same_scores_when_a_worker_is_killed_on_the_way(tmp_path):
     def simulate(x):
         with (tmp_path / "pids").open("a") as log:

@@ -11,6 +11,7 @@ from typing import Any
 import psutil
 from joblib.externals import loky
 
+from composer import shell
 from composer.jobs.errors import Terminated, one_line, say
 from composer.jobs.processes import end_programs_of, follow, leave_signals_to_parent
 
@@ -63,7 +64,8 @@ def _dask_client(workers: int, address: str | None, stack: ExitStack) -> Any:
     try:
         from distributed import Client, LocalCluster
     except ImportError:
-        raise ValueError("executor=dask needs Dask: pip install 'emt-composer[dask]'") from None
+        install = shell.python_command("-m", "pip", "install", "distributed")
+        raise ValueError(f"executor=dask needs Dask, which this installs: {install}") from None
     # Under Hydra's logging, Dask would print several lines for each point.
     logger = logging.getLogger("distributed")
     stack.callback(logger.setLevel, logger.level)
