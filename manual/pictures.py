@@ -1,6 +1,6 @@
-"""Redraw the plots of the README and the tutorials by following the tutorials: `python -m manual.pictures`.
+"""Redraw the manual's plots: `python -m manual.pictures [designs] [idea] [transfers]`.
 
-It also prints what their snippets print, which the pages quote.
+It follows the two tutorials, and prints what their snippets print, which the pages quote.
 """
 
 import shutil
@@ -13,6 +13,8 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 
+import composer
+from composer.results import figures
 from manual import DOCS
 from manual.snippets import follow
 
@@ -56,15 +58,29 @@ def draw_overview(together: Any, apart: Any, path: Path) -> None:
     figure.savefig(path, dpi=130)
 
 
-def main(tutorials: list[str]) -> None:
+def draw_transfers() -> None:
+    """Draw the map of audit.md, under the protocol of its suite. The runs take a minute or two."""
+    problem = composer.load_suite("cec17_10task")["P1"]
+    result = composer.minimize(problem, algo="sm_mfea_das", runs=30, budget=100_000, pop_size=100, seed=0)
+    (IMAGES / "transfers.png").write_bytes(figures.render(figures.transfer_map(result), dpi=130))
+
+
+def draw_tutorial(tutorial: str) -> None:
+    with TemporaryDirectory() as folder, chdir(folder):
+        variables = follow(DOCS / f"tutorials/{tutorial}.md")
+        for made, name in PLOTS[tutorial].items():
+            shutil.copy(made, IMAGES / name)
+    if tutorial == "designs":
+        draw_overview(variables["together"], variables["apart"], IMAGES / "overview.png")
+
+
+def main(names: list[str]) -> None:
     plt.switch_backend("agg")
-    for tutorial in tutorials or PLOTS:
-        with TemporaryDirectory() as folder, chdir(folder):
-            variables = follow(DOCS / f"tutorials/{tutorial}.md")
-            for made, name in PLOTS[tutorial].items():
-                shutil.copy(made, IMAGES / name)
-        if tutorial == "designs":
-            draw_overview(variables["together"], variables["apart"], IMAGES / "overview.png")
+    for name in names or [*PLOTS, "transfers"]:
+        if name == "transfers":
+            draw_transfers()
+        else:
+            draw_tutorial(name)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from composer.results import History, figures
+from composer.results import History, Transfers, figures
 from composer.results.figures.effects import Interval
 from composer.results.figures.style import COLUMN
 from composer.results.figures.transfers import rates
@@ -126,6 +126,17 @@ def test_long_names_stay_inside_a_figure_of_a_columns_width():
         box = figure.get_tightbbox()
         assert figure.get_figwidth() <= 252 / 72.27
         assert min(box.x0, box.y0, figure.get_figwidth() - box.x1, figure.get_figheight() - box.y1) > -0.01
+
+
+@pytest.mark.parametrize("draw", [figures.transfer_map, figures.transfer_timeline])
+def test_the_label_at_the_end_of_a_colour_bar_stays_inside_the_figure(draw):
+    result = make_result(tasks=3)
+    made = result.transfers.made
+    figure = draw(
+        replace(result, transfers=Transfers(evaluations=result.history.evaluations, made=made, accepted=made))
+    )
+    assert figure.axes[-1].get_xticklabels()[-1].get_text() == "100%"
+    assert figure.get_tightbbox().x1 < figure.get_figwidth()
 
 
 def test_names_are_not_read_as_formulas_or_hidden():

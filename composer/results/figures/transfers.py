@@ -137,4 +137,8 @@ def _colour_bar(figure: Figure, axes: Axes, mesh: Any, label: str) -> None:
     bar = figure.colorbar(
         mesh, cax=axes, location="top", ticks=ticks, format=lambda share, _: f"{100 * share:g}%" if share else "0"
     )
+    # A label near an end of the bar would stick out over the figure's edge, or run into the next bar's.
+    for text in bar.ax.get_xticklabels():
+        if text.get_position()[0] > 0.85 * mesh.norm.vmax:
+            text.set_horizontalalignment("right")
     bar.set_label(label, fontsize=style.FONT, labelpad=2)
