@@ -43,6 +43,15 @@ def _presets() -> Iterable[str]:
     yield _table(
         ["`algo=`", *SLOTS], ([f"`{preset.name}`", *(preset.choices[slot] for slot in SLOTS)] for preset in distinct)
     )
+    yield "## Our hybrids in full"
+    yield (
+        "Our hybrids have one half for problems with one objective, and another for several. Each option is followed "
+        "by those inside it, in brackets. A [portfolio](components.md#components-inside-components) learns which of "
+        "its options pay. `python -m composer --describe algo=medley2` also says what each part does."
+    )
+    for preset in (entry("algo", name) for name in ("medley2", "medley")):
+        yield f"### [`{preset.name}`]({preset.name}.md)"
+        yield _table(["slot", "one objective", "several objectives"], (_halves(preset, slot) for slot in SLOTS))
     yield "## Ablations and variants"
     yield _table(
         ["`algo=`", "what it is", "based on", "with"],
@@ -128,6 +137,18 @@ def _class_name(target: str) -> str:
 
 def _link(option: Entry) -> str:
     return f"[`{option.name}`](classes.md#{_class_name(option.target).lower()})"
+
+
+def _halves(preset: Entry, slot: str) -> list[str]:
+    option = entry(slot, preset.choices[slot])
+    return [slot, *(_outline(entry(slot, option.choices.get(half, option.name))) for half in ("single", "several"))]
+
+
+def _outline(option: Entry) -> str:
+    removed = {f"options.{key}" for key, value in option.values.get("options", {}).items() if value is None}
+    kept = [name for place, name in option.choices.items() if place not in removed]
+    inside = ", ".join(_outline(entry(option.group, name)) for name in kept)
+    return f"{_link(option)} ({inside})" if inside else _link(option)
 
 
 def _papers(preset: Entry) -> str:

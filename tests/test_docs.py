@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 from matplotlib import pyplot
 
+from composer.cli.parts import part_of
 from composer.config import SLOTS, compose
 from composer.config.options import entry
 from composer.metrics import METRICS
@@ -209,6 +210,18 @@ def test_the_tables_read_the_config_files_as_hydra_does(algo):
         assert option.name == composed.choices[slot]
         assert option.values.items() <= composed.raw[slot].items()
         assert option.choices == {inner: composed.choices[f"{slot}@{slot}.{inner}"] for inner in option.choices}
+
+
+@pytest.mark.parametrize("algo", ["medley", "medley2"])
+def test_a_hybrids_table_and_the_comments_of_its_file_name_the_options_that_it_runs(algo):
+    composed = compose([f"algo={algo}"])
+    table = (DOCS / "presets.md").read_text(encoding="utf-8").partition(f"### [`{algo}`]")[2]
+    blocks = (ROOT / f"conf/algo/{algo}.yaml").read_text(encoding="utf-8").split("- override /")[1:]
+    for slot, block in zip(SLOTS, blocks, strict=True):
+        outer, *inner = (part.name for part in part_of(composed, slot, composed.raw[slot]).walk() if part.is_option)
+        row = re.search(rf"^\| {slot} \|.*", table, re.MULTILINE)[0]
+        assert {outer, *re.findall(r"`(\w+)`", row)} == {outer, *inner}
+        assert {outer, *inner} <= set(re.findall(r"\w+", block))
 
 
 @pytest.mark.parametrize(("page", "names"), [("suites.md", NAMES), ("metrics.md", METRICS)])

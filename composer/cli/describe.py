@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from composer.citations import Reference, read_references
 from composer.cli.parts import Part, part_of
@@ -19,8 +20,8 @@ MOST_LINES = 59
 def describe_algorithm(composed: Composed) -> str:
     """Return the description of a config's algorithm. Nothing is evaluated, but a bad parameter is refused.
 
-    To fit one screen it first leaves out the papers' titles, and then only names the deepest parts. What differs from
-    the preset is always described in full.
+    To fit one screen it first leaves out the papers' titles. Then it only names the deepest parts in their places, and
+    says what each class does once. What differs from the preset is always described in full.
     """
     settings = read_settings(composed)
     make_importable(composed.folders, settings.components)
@@ -43,12 +44,9 @@ def describe_algorithm(composed: Composed) -> str:
     titles = [line for paper in papers for line in _title(paper)]
 
     deepest = max(_height(slot) for slot in slots)
-    for depth, ending in [(deepest, titles), *((depth, []) for depth in range(deepest, -1, -1))]:
-        body = list(tree.lines(depth))
-        if depth < deepest:
-            ending = ["To read about a part that is only named here, put it in its slot, as in --describe source=rmp."]
-        elif ending:
-            ending = ["Papers:", *ending]
+    whole = list(tree.lines(deepest, None))
+    layouts = [(whole, titles and ["Papers:", *titles]), (whole, [])]
+    for body, ending in [*layouts, *map(tree.shortened, reversed(range(deepest)))]:
         text = "\n\n".join("\n".join(block) for block in (opening, body, closing, ending) if block)
         if text.count("\n") < MOST_LINES:
             break
@@ -71,11 +69,24 @@ class _Tree:
     slots: list[Part]
     preset: dict[str, Part]
 
-    def lines(self, depth: int) -> Iterator[str]:
+    def lines(self, depth: int, said: set[str] | None) -> Iterator[str]:
+        """The parts down to `depth`. Sentences are added to `said` and not repeated, unless that is None."""
         for slot in self.slots:
-            yield from self._lines(slot, 0, depth)
+            yield from self._lines(slot, 0, depth, said)
 
-    def _lines(self, part: Part, level: int, depth: int) -> Iterator[str]:
+    def shortened(self, depth: int) -> tuple[list[str], list[str]]:
+        """The lines down to `depth`, and a key that says what the parts below it do."""
+        said: set[str] = set()
+        body = list(self.lines(depth, said))
+        first: dict[str, Part] = {}
+        for part in (part for slot in self.slots for part in slot.walk() if part.is_option):
+            first.setdefault(part.sentence, part)
+        unsaid = [part for text, part in first.items() if text not in said and part.name != "none"]
+        key = [_wrap(f"{part.name}: {part.sentence}", "  ", "      ") for part in unsaid]
+        title = "The parts inside, one of each kind. In place of --describe, --cfg job prints their parameters."
+        return body, [title, *chain(*key)]
+
+    def _lines(self, part: Part, level: int, depth: int, said: set[str] | None) -> Iterator[str]:
         indent, before = "    " * level, self._counterpart(part)
         values = [
             f"{name}={spell(value)}" + _was(before.parameters if before else {}, name, value)
@@ -84,13 +95,22 @@ class _Tree:
         heading = f"{part.key.rpartition('.')[2]}: {part.name}{_cited(part.papers)}"
         heading += f" with {', '.join(values)}" if values else ""
         yield from _wrap(heading, f"{'*' if self._differs(part) else ' '} {indent}", f"{indent}        ")
-        yield from _wrap(part.sentence, f"{indent}      ", f"{indent}      ")
+        if said is None or part.sentence not in said or self._differs(part):
+            yield from _wrap(part.sentence, f"{indent}      ", f"{indent}      ")
+        if said is not None:
+            said.add(part.sentence)
         # The inner parts of what an override brought in are no surprise, so they may be left out like the preset's.
         shown = [inner for inner in part.parts if level < depth or (before and any(map(self._differs, inner.walk())))]
         for inner in shown:
-            yield from self._lines(inner, level + 1, depth)
-        if named := [inner for inner in part.parts if inner not in shown]:
-            yield from _wrap(f"Inside it: {_names(named)}.", f"{indent}      ", f"{indent}      ")
+            yield from self._lines(inner, level + 1, depth, said)
+        named = [inner for inner in part.parts if inner not in shown]
+        # A part that is a parameter of its own has a role, such as `single`. One of a list or a dict has none.
+        with_role = [inner for inner in named if inner.key.rpartition(".")[0] == part.key]
+        for inner in with_role:
+            role = inner.key.rpartition(".")[2]
+            yield from _wrap(f"{role}: {_names([inner])}", f"{indent}      ", f"{indent}            ")
+        if listed := [inner for inner in named if inner not in with_role]:
+            yield from _wrap(f"Inside it: {_names(listed)}.", f"{indent}      ", f"{indent}      ")
 
     def _counterpart(self, part: Part) -> Part | None:
         """The preset's part in the same place, if it is of the same class."""

@@ -28,7 +28,7 @@ Keys, with their defaults:
   problems              a list of names from the suite (all); quote a list, or zsh takes it for a file pattern
   runs, seed            independent runs (the suite's); the root seed (0)
   budget, pop_size      evaluations and members per task (the suite's)
-  metrics               a list from igd, igd_rss, igd_plus, hv, eps_plus, best (the suite's)
+  metrics               a list from igd, igd_rss, igd_plus, hv, eps_plus, best, gap (the suite's)
   transfer_enabled      false keeps every component and lets no child cross tasks (true)
   own_source            true makes each task its own source (false)
   suite.shift           a seed with which to move the optima (null)

@@ -146,7 +146,7 @@ def run_sweep(hydra: Hydra, name: str, overrides: list[Override], config: DictCo
         if any(folder.rglob("manifest.json")):
             for note in duplicates:
                 show(note)
-            _conclude(folder, config, audit=audit)
+            _show_next_steps(folder, config, audit=audit)
         elif is_new and not (folder / ".submitit").exists():
             shutil.rmtree(folder, ignore_errors=True)
     return 1
@@ -179,7 +179,7 @@ def _plain_out(config: DictConfig) -> str | None:
     return None if OmegaConf.is_interpolation(config, "out") or not config.get("out") else str(config.out)
 
 
-def _conclude(sweep: Path, config: DictConfig, *, audit: bool) -> None:
+def _show_next_steps(sweep: Path, config: DictConfig, *, audit: bool) -> None:
     """Say what a reader of the sweep's results must know, and where to see them."""
     from composer.results import find_folders
     from composer.results.controls import shift_left_out

@@ -9,11 +9,11 @@ import pytest
 from hydra._internal.hydra import Hydra
 
 from composer.cli.describe import describe_algorithm
-from composer.cli.parts import first_sentence
+from composer.cli.parts import first_sentence, part_of
 from composer.config import compose, read_settings
 from composer.config.components import locate, targets
 from composer.config.sameness import same_algorithm
-from tests.support import OPTIONS, nodes
+from tests.support import OPTIONS, option_node
 
 
 def described(overrides):
@@ -65,10 +65,14 @@ def test_a_changed_value_stands_beside_the_presets_and_a_lost_part_with_the_way_
 
 
 @pytest.mark.parametrize("algo", ["medley", "medley2", "mo_mtea_pae", "mtde_mkta", "eme_bi_das"])
-def test_the_largest_presets_fit_one_screen(algo):
-    lines = described(f"algo={algo}").splitlines()
-    assert len(lines) < 60
-    assert max(map(len, lines)) <= 120
+def test_the_largest_presets_fit_one_screen_that_names_each_option_and_says_what_it_does(algo):
+    composed = compose([f"algo={algo}"])
+    text = describe_algorithm(composed)
+    assert len(text.splitlines()) < 60
+    assert max(map(len, text.splitlines())) <= 120
+    for part in (part for slot in OPTIONS for part in part_of(composed, slot, composed.raw[slot]).walk()):
+        if part.is_option and part.name != "none":
+            assert re.search(rf"\b{part.name}\b", text) and part.sentence in " ".join(text.split())
 
 
 def test_a_users_component_is_described_by_its_docstring_or_else_by_its_file(cli, tmp_path):
@@ -104,7 +108,7 @@ def test_a_sweep_or_a_bad_value_is_refused(cli, override, message):
 
 
 def test_every_shipped_class_opens_with_a_whole_sentence_and_describes_each_parameter():
-    options = [nodes(f"{slot}={option}")[slot] for slot in OPTIONS for option in OPTIONS[slot]]
+    options = [option_node(slot, option) for slot in OPTIONS for option in OPTIONS[slot]]
     for kind in {locate("", target) for target in targets(options)}:
         assert re.fullmatch(r"[A-Z].*\.", first_sentence(kind)), kind
         assert first_sentence(kind) == inspect.cleandoc(kind.__doc__).splitlines()[0], kind
