@@ -10,14 +10,17 @@ import torch
 from jaxtyping import Bool, Float, Int
 from torch import Tensor
 
-from composer.kernels.indexing import true_indices
+from composer.kernels.indexing import indices, true_indices
 from composer.kernels.routes import has_loop
 from composer.kernels.shapes import Genes, GroupObjectives, PerGene, RowIndex, RowMask
 from composer.kernels.strategy_rates import Constants
-from composer.kernels.walls import mirror
+from composer.kernels.walls import MARGIN, mirror
 
 Column: TypeAlias = Float[Tensor, "groups 1"]
 Flags: TypeAlias = Bool[Tensor, "groups 1"]
+
+ROUNDING = 1e-10
+"""A cost that is lower than another by less than this share of its size is no lower."""
 
 
 @has_loop
@@ -37,6 +40,31 @@ def altered_rows(x: Genes, made: Genes) -> tuple[RowMask, RowIndex]:
     """The rows in which `x` differs from what was `made`, as a mask and as a list."""
     altered = (x != made).any(1)
     return altered, true_indices(altered)
+
+
+@has_loop
+def order_within_walls(
+    order: Int[Tensor, "groups samples"],
+    z: Float[Tensor, "groups samples genes"],
+    sizes: Int[Tensor, " groups"],
+    real: PerGene,
+    factor: Tensor,
+    mean: PerGene,
+    step: Column,
+    penalty: float,
+) -> Int[Tensor, "groups samples"]:
+    """The `order` after each group's first `sizes` samples have lost ranks for lying outside the cube.
+
+    A sample falls by the share `penalty` of those ranks, times the sum of its squared distances beyond the walls. Each
+    distance is measured in deviations of its gene.
+    """
+    z = z.gather(1, order.unsqueeze(2).expand_as(z))
+    shaped = z * factor.unsqueeze(1) if factor.ndim == 2 else z @ factor.mT
+    points, deviations = mean.unsqueeze(1) + step.unsqueeze(1) * shaped, gene_deviations(factor, step, real)
+    beyond = (points - points.clamp(-MARGIN, 1 + MARGIN)) / deviations.unsqueeze(1)
+    rank, sizes = indices(order.shape[1], order), sizes.unsqueeze(1)
+    fallen = rank + penalty * beyond.where(deviations.unsqueeze(1) > 0, 0).square().sum(2) * sizes
+    return order.gather(1, fallen.where(rank < sizes, torch.inf).argsort(dim=1, stable=True))
 
 
 @has_loop
@@ -125,6 +153,40 @@ def note_generation(
     waited = (waited + 1) * (least >= best)
     ranked = values.double().sum(2).sort().values.gather(1, torch.stack([0 * sizes, 3 * sizes // 4], 1))
     return best.minimum(least), waited, (ranked.diff() <= flat * ranked[:, :1].abs()) | (waited > patience)
+
+
+def is_outdone(least: Tensor, reached: Tensor) -> Tensor:
+    """Whether the `least` cost of a group lies below what its strategy has `reached`."""
+    return least < reached - ROUNDING * reached.abs()
+
+
+@has_loop
+def hopeless_attempts(
+    cost: GroupObjectives,
+    groups: RowIndex,
+    sizes: Tensor,
+    dims: Tensor,
+    least: Tensor,
+    reached: Tensor,
+    best: Column,
+    age: Column,
+    least_age: int,
+    infeasible: float,
+) -> Flags:
+    """Which of these `groups` are outdone by another operator, and will not catch up in this attempt.
+
+    What an attempt can still gain is taken to be the spread of its generation's `cost`, from the first to three
+    quarters of the ranks, times its number of variables. It must be older than `least_age` and have a feasible sample.
+
+    Args:
+        cost, sizes, dims: the samples' costs, their number and the number of variables, for each of the `groups`.
+        least, reached, best, age: for all groups, the least cost of the members, of the strategy's earlier attempts and
+            of this attempt, and this attempt's generations.
+    """
+    least, reached, best, age = (each.flatten().index_select(0, groups) for each in (least, reached, best, age))
+    first, later = cost.double().sum(2).sort().values.gather(1, torch.stack([0 * sizes, 3 * sizes // 4], 1)).unbind(1)
+    settled = (age > least_age) & (first < infeasible) & ((later - first) * dims < best - least)
+    return (settled & is_outdone(least, reached.minimum(best))).unsqueeze(1)
 
 
 @has_loop

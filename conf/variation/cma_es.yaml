@@ -6,3 +6,5 @@ restarts: true
 growth: 2.0
 lagrangian: true
 separable_above: 100
+wall_penalty: 0.0
+polish: false

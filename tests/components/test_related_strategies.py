@@ -155,10 +155,57 @@ def test_the_population_gets_more_only_where_it_pays_and_tasks_spend_equally():
     assert np.abs(search.spent - 1200).max() < 30
 
 
+def test_the_population_gets_more_the_longer_the_best_cost_has_stood():
+    """Nothing ever improves on a constant, so all but the first population was spent since the last fall."""
+    built = beside(restarts=False)
+    solve(built, [Task(lambda x: 0 * x[:, 0], [0] * 3, [1] * 3)], runs=1, pop_size=20, budget=2000)
+    assert built.variation.share == pytest.approx(0.05 + 0.45 * (1980 / 2000) ** 2, abs=0.01)
+
+
+def test_a_better_basin_that_the_population_finds_is_polished_by_the_strategy():
+    """Each gene has a wide dip and a lower, narrow one, which only a change of that one gene is likely to reach."""
+
+    def dips(x):
+        return np.minimum(0.1 + (x - 0.3) ** 2, 5 * (x - 0.9) ** 2) @ np.logspace(0, 1, 4)
+
+    tasks = [Task(dips, [0] * 4, [1] * 4)]
+    polished, plain = (solve(beside(polish=on), tasks, runs=9, pop_size=20, budget=4000) for on in (True, False))
+    assert np.median(best_values(polished)) < 1e-15 < 1e-12 < np.median(best_values(plain))
+
+
+def test_a_penalty_on_mirrored_samples_lets_the_step_shrink_beside_a_wall():
+    """Seen from afar, an optimum near a wall and its mirror image are one flat bottom."""
+    tasks = [Task(lambda x: ((x - 0.2) ** 4).sum(1), [0] * 50, [1] * 50)]
+    errors = [best_values(solve(beside(wall_penalty=p), tasks, runs=4, budget=2500)) for p in (0.05, 0)]
+    assert np.median(errors[0]) < 0.01 * np.median(errors[1])
+
+
+def test_the_generations_of_a_halted_run_do_not_grow():
+    built, task = beside(), ellipsoid(1, 0)
+    search, problem = start(built, [task], runs=2, budget=400), Problem("p", [task])
+    while not search.done:
+        search.tell(*problem._assess(*search.ask()))
+        search.halt(np.array([True, False]))
+    assert built.variation.lane.size.tolist() == [9, 9]
+
+
+def test_with_a_choice_the_share_of_children_from_the_best_member_grows_from_nothing():
+    kinds = composer.Choice(["a", "b"]), composer.Integer(0, 9)
+    tasks = [Task(lambda v: v["x"], variables={"x": composer.Real(0, 1), f"k{n}": k}) for n, k in enumerate(kinds)]
+    state = solve(beside(), tasks, runs=20, pop_size=100, budget=100).state
+    selection = component("selection", "elitist_greedy")
+    selection.start(state, random := generator())
+    group = state.space.each_group(100)
+    for generation in range(1, 13):
+        brood = selection.choose_parents(state, composer.Brood(group=group, source=group), random)
+        shares = (brood.parent == state.best_member(group)).view(20, 2, 100).double().mean((0, 2))
+        np.testing.assert_allclose(shares, [0.8 * min(1, generation / 10), 0.8], atol=0.04)
+
+
 def test_a_task_with_a_choice_starts_with_more_children_from_its_population():
     kinds = composer.Choice(["a", "b"]), composer.Integer(0, 9)
     tasks = [Task(lambda v: v["x"], variables={"x": composer.Real(0, 1), f"k{n}": k}) for n, k in enumerate(kinds)]
-    assert solve(beside(), tasks, runs=1, budget=10).algorithm.variation.share.tolist() == [0.4, 0.05]
+    assert solve(beside(), tasks, runs=1, budget=10).algorithm.variation.share.tolist() == [0.6, 0.05]
 
 
 def test_on_several_objectives_the_lane_meets_an_equality_that_the_usual_moves_miss():

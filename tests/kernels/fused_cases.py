@@ -188,6 +188,14 @@ def strategy_cases(seed):
         strategy.on_real_genes: [a.float(), own, group],
         strategy.around_mean: [a, mean, step, group],
         strategy.altered_rows: [a, a.clamp(max=0.9)],
+        strategy.order_within_walls: [
+            *(real(groups, samples).argsort(), z, 4 + whole(5, groups), own, factor),
+            *(1.2 * real(groups, genes) - 0.1, step, 0.3),
+        ],
+        strategy.hopeless_attempts: [
+            *(cost[:3], ended, 4 + whole(5, 3), 1 + whole(3, 3), -real(groups), 2 * real(groups) - 0.8),
+            *(9 * real(groups, 1) - 1, whole(9, groups, 1).double(), 1, 1.5),
+        ],
         strategy.adapt: [
             *(z, real(groups, samples) < 0.3, real(groups, samples).argsort(), rates.table, own, factor, mean, step),
             *(seed * real(groups, genes) / 3, real(groups, genes), whole(9, groups, 1).double()),

@@ -7,12 +7,12 @@ from pydantic import Field
 from torch import Generator
 
 from composer import Brood, Operator, Outcome, State
+from composer.components.choices import has_choices
 from composer.components.nesting.switch import LaneSwitch
 from composer.engine import Component
 from composer.kernels.costs import least_costs
 from composer.kernels.indexing import count_by, lookup, true_indices
 from composer.kernels.routes import to_device, to_host
-from composer.problems.variables import Choice
 from composer.toolbox import Checked
 
 NEGLIGIBLE = 1e-3
@@ -29,7 +29,8 @@ class Beside(Checked, LaneSwitch):
 
     No other slot alters the lane's children. Each task divides its evaluations between the two. The usual steps, with
     their transfers and mutations, get a larger share for as long as they lower the task's best cost faster, per
-    evaluation, than the lane does.
+    evaluation, than the lane does. They also get more the longer that cost has stood: their share rises from the least
+    to the most with the square of the part of the task's evaluations that were spent since it last fell.
 
     Args:
         usual: the variation of the ordinary steps.
@@ -43,7 +44,7 @@ class Beside(Checked, LaneSwitch):
     lane: Operator
     least: ProperShare = 0.05
     most: ProperShare = 0.5
-    least_with_choices: ProperShare = 0.4
+    least_with_choices: ProperShare = 0.6
 
     @property
     def learns(self) -> bool:
@@ -52,10 +53,9 @@ class Beside(Checked, LaneSwitch):
     def start(self, state: State, random: Generator) -> None:
         super().start(state, random)
         groups = state.space.groups
-        choices = [
-            any(isinstance(each, Choice) for each in (task.variables or {}).values()) for task in state.space.declared
-        ]
-        self.floor = np.tile(np.where(choices, self.least_with_choices, self.least), state.space.runs)
+        self.floor = np.where(has_choices(state.space), self.least_with_choices, self.least)
+        # The evaluations of each group in all, and those since its best cost last fell.
+        self.total, self.idle = np.full(groups, state.places), np.zeros(groups, np.int64)
         self.share, self.pace = self.floor.copy(), 1.0
         # Each has a row for the usual steps and one for the lane.
         self.credit, self.spent, self.fall = (np.zeros((2, groups)) for _ in range(3))
@@ -84,17 +84,21 @@ class Beside(Checked, LaneSwitch):
         rows = to_host(count_by(brood.group, state.space.groups))
         self.credit[brood.lane] -= rows
         self.spent[brood.lane] += rows
+        self.total, self.idle = self.total + rows, self.idle + rows
         return brood
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
         super().observe(state, brood, outcome, random)
         least = to_host(least_costs(state.f))
-        self.fall[brood.lane] += np.maximum(to_host(least_costs(outcome.before.f)) - least, 0)
+        fall = np.maximum(to_host(least_costs(outcome.before.f)) - least, 0)
+        self.fall[brood.lane] += fall
+        self.idle *= fall == 0
         if not brood.lane:
             spread = to_host(state.f.double().sum(2).median(1).values) - least
             judged = (self.spent >= self.pace / 2).all(0)
             usual, lane = self.fall / self.spent.clip(min=1)
             doubt = NEGLIGIBLE * spread / self.spent[0].clip(min=1) + 1e-300
             lead = ((usual - lane) / (usual + lane + doubt)).clip(min=0)
+            lead = np.maximum(lead, (self.idle / self.total) ** 2)
             self.share += judged * ADAPT * (self.floor + lead * (self.most - self.floor).clip(min=0) - self.share)
             self.fall, self.spent = self.fall * ~judged, self.spent * ~judged

@@ -5,14 +5,16 @@ import torch
 from torch import Generator, Tensor
 
 from composer import Brood, Children, State, Survivors
+from composer.components.choices import has_choices
 from composer.components.selection.ranking import Ranking
 from composer.engine.contest import Contest
 from composer.kernels import costs
 from composer.kernels.dominance import dominates, fitness_order
-from composer.kernels.indexing import lookup, padded, sum_by
+from composer.kernels.indexing import count_by, lookup, padded, sum_by
+from composer.kernels.routes import to_device
 from composer.kernels.sampling import chance
 from composer.kernels.shapes import GroupObjectives, PlaceIndex
-from composer.toolbox import Rate
+from composer.toolbox import NonNegative, Rate
 
 
 @dataclass(kw_only=True)
@@ -25,6 +27,8 @@ class Elitist(Ranking):
             `all`. The child wins if it dominates the parent.
         ties: who wins a duel between equal costs.
         greedy: the share of the children whose parent is the best member.
+        onset_with_choices: for a task with a `Choice`, the generations over which that share grows from 0, so that
+            the first good combination does not take over.
         gain: whether, with one objective, a child's gain is measured in `value`, or in `position` among members and
             children. Only the position stays the same when a constant is added to the objective.
     """
@@ -33,14 +37,27 @@ class Elitist(Ranking):
     duels: Literal["none", "transfers", "all"] = "none"
     ties: Literal["parent", "child"] = "parent"
     greedy: Rate = 0.0
+    onset_with_choices: NonNegative = 0.0
     gain: Literal["value", "position"] = "value"
+
+    def start(self, state: State, random: Generator) -> None:
+        if self.onset_with_choices:
+            # For each group, the children that it has yet to breed before the share is reached.
+            self.wary = to_device(has_choices(state.space) * self._onset(state), state.x)
+
+    def _onset(self, state: State) -> float:
+        return self.onset_with_choices * state.space.pop_size
 
     def choose_parents(self, state: State, brood: Brood, random: Generator) -> Brood:
         brood = super().choose_parents(state, brood, random)
         if not self.greedy:
             return brood
+        share: float | Tensor = self.greedy
+        if self.onset_with_choices and state.space.coding is not None:
+            self.wary = (self.wary - count_by(brood.group, state.space.groups)).clamp(min=0)
+            share = lookup(self.greedy * (1 - self.wary / self._onset(state)), brood.group)
         best = state.best_member(brood.group)
-        return brood.replace(parent=best.where(chance(self.greedy, random, len(brood)), brood.parent))
+        return brood.replace(parent=best.where(chance(share, random, len(brood)), brood.parent))
 
     def order(self, state: State, f: GroupObjectives, groups: Tensor, size: int, random: Generator) -> PlaceIndex:
         return fitness_order(f)

@@ -13,19 +13,21 @@ from composer import Brood, Operator, Outcome, State
 from composer.components.strategy.attempts import COLLAPSED, CONSTRAINED_PATIENCE, Attempts
 from composer.components.strategy.distribution import WIDEST, Distribution
 from composer.components.strategy.lagrangian import Lagrangian
+from composer.components.strategy.polishing import Polishing, start_of_polishing
 from composer.components.strategy.samples import Generation, Samples
 from composer.components.strategy.tables import rows_of
 from composer.engine import AsksForRows, Sizes
 from composer.engine.budget import Counts
+from composer.kernels import costs
 from composer.kernels.dominance import fitness_order
 from composer.kernels.indexing import copy_of, count_by, indices, lookup
 from composer.kernels.routes import to_device, to_host
 from composer.kernels.sampling import normal, uniform
 from composer.kernels.shapes import Genes, RowIndex
-from composer.kernels.strategy import altered_rows, ended_attempts, on_real_genes
+from composer.kernels.strategy import altered_rows, ended_attempts, on_real_genes, order_within_walls
 from composer.kernels.strategy_rates import Constants, constants, default_size
 from composer.kernels.walls import from_genes, to_genes
-from composer.toolbox import Checked, Count
+from composer.toolbox import Checked, Count, NonNegative
 
 LARGEST_GROWTH = 512
 """Generations grow to at most this many times their first size."""
@@ -47,6 +49,10 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
         growth: by how much each restart multiplies the size of a generation; 2 is IPOP (Auger and Hansen, 2005).
         lagrangian: whether constraints are handled by an augmented Lagrangian, or by ranking feasible points first.
         separable_above: with more genes than this only the variances are learned (Ros and Hansen, 2008).
+        wall_penalty: the share of a generation's ranks that a sample loses for each gene that lay one deviation
+            outside the cube before it was mirrored. It grows with the square of that distance.
+        polish: whether, with `restarts`, an attempt begins at the task's best point if another operator found it. An
+            attempt that has settled far above that point is given up for it.
     """
 
     papers = ("hansen2016cmaes", "auger2005ipop")
@@ -57,6 +63,8 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
     growth: Annotated[float, Field(ge=1, le=10)] = 2.0
     lagrangian: bool = True
     separable_above: Count = 100
+    wall_penalty: NonNegative = 0.0
+    polish: bool = False
 
     mates = 0
 
@@ -72,6 +80,8 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
 
         self.first_size = np.tile([default_size(dim) for dim in space.task_dims], space.runs)
         self.size, self.credit = self.first_size.copy(), np.zeros_like(self.first_size)
+        self.grown_size = self.first_size.copy()  # that of the last attempt that did not polish
+        self.polishing = Polishing(state) if self.polish and self.restarts else None
         self.samples = Samples(space.groups)
         nothing = torch.zeros_like(self.distribution.step)
         self.attempts = Attempts(best=nothing + torch.inf, waited=nothing)
@@ -118,12 +128,15 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
         rates = constants(tuple(sizes.tolist()), tuple(dims.tolist()), width, self.active, part.separable, space.device)
 
         order, values = self._rank(generation, rates)
+        if self.wall_penalty:
+            shape = part.real, part.factor, part.mean, part.step
+            order = order_within_walls(order, generation.z, to_device(sizes, order), *shape, self.wall_penalty)
         update = part.advance(generation.z, generation.foreign, order, rates)
         least = None if self.least is None else rows_of(self.least, groups)
         widest = part.reshape(self._shared_update(state, groups, part, update, rates), least)
         self.distribution.put(groups, part)
 
-        stalled = self._stalled(generation, values, sizes, dims) if self.restarts else None
+        stalled = self._stalled(state, generation, values, sizes, dims) if self.restarts else None
         ended = ended_attempts(widest, part.mean, stalled, COLLAPSED)
         if ended.shape[0]:
             self._restart(state, ended if groups is None else lookup(groups, ended), random)
@@ -151,27 +164,41 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
         """The update that is applied to the covariance, to which a subclass may add what other tasks have learned."""
         return update
 
-    def _stalled(self, generation: Generation, values: Tensor, sizes: Counts, dims: Counts) -> Tensor:
+    def _stalled(self, state: State, generation: Generation, values: Tensor, sizes: Counts, dims: Counts) -> Tensor:
         patience = to_device((100 + 30 * dims / sizes)[:, None], values)
         if generation.values is not None:
             constrained = generation.values[..., values.shape[2] :].flatten(1).any(1, keepdim=True)
             patience = (patience * CONSTRAINED_PATIENCE).where(constrained, patience)
         attempts = self.attempts.take(generation.groups)
-        stalled = attempts.note(generation.cost, values, to_device(sizes, values), patience)
+        counts = to_device(sizes, values), to_device(dims, values)
+        stalled = attempts.note(generation.cost, values, counts[0], patience)
         self.attempts.put(generation.groups, attempts)
-        return stalled
+        if self.polishing is None:
+            return stalled
+        return stalled | self.polishing.hopeless(state, generation, self.attempts, self.distribution.age, *counts)
 
     def _restart(self, state: State, groups: RowIndex, random: Generator) -> None:
-        """Begin a new attempt at a uniform point of the cube's inner 80%, with larger generations."""
-        self.distribution.put(
-            groups, self._round(state, 0.1 + 0.8 * uniform(random, len(groups), state.space.genes), groups)
-        )
+        """Begin a new attempt at a uniform point of the cube's inner 80%, with larger generations, or polish."""
+        fresh = self._round(state, 0.1 + 0.8 * uniform(random, len(groups), state.space.genes), groups)
+        polishes = torch.zeros_like(groups, dtype=torch.bool)
+        if self.polishing is not None:
+            polishes = self.polishing.is_due(state, groups, self.attempts)
+            (mean, step), rows = start_of_polishing(state, groups), polishes.unsqueeze(1)
+            fresh.mean, fresh.step = mean.where(rows, fresh.mean), step.where(rows, fresh.step)
+        self.distribution.put(groups, fresh)
+
+        # A run that has reached its target pays for no more samples, and larger generations would only cost time.
+        best = lookup(self.attempts.best, groups).squeeze(1)
+        unpaid = best.isfinite() & (best >= costs.empty(state.f.dtype))
+        restarted, growing = groups.cpu().numpy(), groups[~(polishes | unpaid)].cpu().numpy()
+        grown = np.ceil(self.growth * self.grown_size[growing])
+        self.grown_size[growing] = np.minimum(grown, LARGEST_GROWTH * self.first_size[growing])
+        self.size[restarted] = self.first_size[restarted]
+        self.size[growing] = self.grown_size[growing]
+
         self.attempts.reset(groups)
         for values in (self.constraints.multipliers, self.constraints.penalties):
             values.index_fill_(0, groups, 0)
-        restarted = groups.cpu().numpy()
-        grown = np.ceil(self.growth * self.size[restarted])
-        self.size[restarted] = np.minimum(grown, LARGEST_GROWTH * self.first_size[restarted])
 
     def _round(self, state: State, mean: Tensor, groups: RowIndex | None) -> Distribution:
         real, step = rows_of(state.space.real_genes, groups).double(), mean.new_full((len(mean), 1), self.step)

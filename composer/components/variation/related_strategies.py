@@ -20,9 +20,8 @@ from composer.kernels.ties import tied_pairs
 from composer.kernels.walls import from_genes
 from composer.toolbox import Count
 
-REACH_AFTER_JUMP = 0.25
-"""After a jump, samples lie this share of its length away. That is rather too near, since a step size grows far
-faster than it shrinks."""
+REACH_AFTER_JUMP = 0.5
+"""After a jump, samples lie this share of its length away. Nearer ones end in worse dips of a rugged function."""
 LEAST_SHRINKING = 0.1
 RENEWAL_PERIOD = 10
 """After this many steps, a partner that was drawn at random and has not paid makes room for another."""
@@ -36,12 +35,7 @@ class RelatedStrategies(EvolutionStrategy):
     The strategy is that of `EvolutionStrategy`, and the rules of sharing are ours.
 
     Args:
-        step: sigma at the start of each attempt, as a share of the cube's side.
-        active: whether the worse half of a generation shrinks the covariance in its directions.
-        restarts: whether an attempt that has stalled is followed by a new one. One that has collapsed always is.
-        growth: by how much each restart multiplies the size of a generation.
-        lagrangian: whether constraints are handled by an augmented Lagrangian, or by ranking feasible points first.
-        separable_above: with more genes than this only the variances are learned.
+        step, active, restarts, growth, lagrangian, separable_above, wall_penalty, polish: as in `EvolutionStrategy`.
         partners: the length of each task's list.
         ties: whether tasks whose covariance updates predict each other's add them up.
         probes: whether, in the steps of a lane, a task also tries its partners' best points. If one of them is its best
@@ -106,6 +100,8 @@ class RelatedStrategies(EvolutionStrategy):
         records = true_indices(paid_off & (lookup(costs, probes) < lookup(least_costs(outcome.before.f), group)))
         if len(records):
             self._jump(lookup(group, records), lookup(outcome.x, lookup(probes, records)))
+            if self.polishing is not None:
+                self.polishing.moved(lookup(group, records), lookup(costs, lookup(probes, records)))
 
     def _jump(self, groups: RowIndex, x: Genes) -> None:
         """Move these groups' means to the points `x`. They keep their shapes, and their steps follow the jumps."""

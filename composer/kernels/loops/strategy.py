@@ -5,6 +5,8 @@ from composer.kernels.loops import loop
 from composer.kernels.loops.costs import least_costs
 from composer.kernels.loops.neighbours import dot
 from composer.kernels.loops.walls import mirrored
+from composer.kernels.strategy import ROUNDING
+from composer.kernels.walls import MARGIN
 
 
 @loop
@@ -33,6 +35,45 @@ def altered_rows(x: ndarray, made: ndarray) -> tuple[ndarray, ndarray]:
 def _rows_of(factor: ndarray) -> ndarray:
     """A diagonal as a matrix of one column, so that one loop serves both kinds of distribution."""
     return factor if factor.ndim == 3 else factor[..., None]
+
+
+def order_within_walls(
+    order: ndarray, z: ndarray, sizes: ndarray, real: ndarray, factor: ndarray, *others: ndarray | float
+) -> ndarray:
+    return _order_within_walls(order, z, sizes, real, _rows_of(factor), *others)
+
+
+@loop
+def _order_within_walls(
+    order: ndarray,
+    z: ndarray,
+    sizes: ndarray,
+    real: ndarray,
+    factor: ndarray,
+    mean: ndarray,
+    step: ndarray,
+    penalty: float,
+) -> ndarray:
+    order, fallen, separable = order.copy(), np.empty(order.shape[1]), factor.shape[2] == 1
+    for own in range(len(order)):
+        size, longest = min(sizes[own], order.shape[1]), 0.0
+        for rank in range(size):
+            fallen[rank], longest = rank, max(longest, dot(z[own, order[own, rank]], z[own, order[own, rank]]))
+        for gene in range(mean.shape[1]):
+            row, room = factor[own, gene], min(mean[own, gene], 1 - mean[own, gene]) + MARGIN
+            variance = dot(row, row) * step[own, 0] ** 2 * real[own, gene]
+            if not variance > 0 or (room > 0 and room * room > variance * longest):  # no sample reaches a wall
+                continue
+            for rank in range(size):
+                vector = z[own, order[own, rank]]
+                point = mean[own, gene] + step[own, 0] * (row[0] * vector[gene] if separable else dot(row, vector))
+                fallen[rank] += penalty * (point - min(max(point, -MARGIN), 1 + MARGIN)) ** 2 / variance * sizes[own]
+        for rank in range(1, size):  # an insertion sort, since few samples move far
+            at, value, sample = rank, fallen[rank], order[own, rank]
+            while at > 0 and fallen[at - 1] > value:
+                fallen[at], order[own, at], at = fallen[at - 1], order[own, at - 1], at - 1
+            fallen[at], order[own, at] = value, sample
+    return order
 
 
 def adapt(
@@ -143,6 +184,34 @@ def _note_generation(
         is_flat = totals[own, 3 * size // 4] - totals[own, 0] <= flat * abs(totals[own, 0])
         stalled[own, 0] = is_flat or waited[own, 0] > patience[own, 0]
     return best, waited, stalled
+
+
+def hopeless_attempts(cost: ndarray, *others: ndarray | float) -> ndarray:
+    totals = np.add.reduce(cost, 2, np.float64)
+    totals.sort()
+    return _hopeless_attempts(totals, *others)
+
+
+@loop
+def _hopeless_attempts(
+    totals: ndarray,
+    groups: ndarray,
+    sizes: ndarray,
+    dims: ndarray,
+    least: ndarray,
+    reached: ndarray,
+    best: ndarray,
+    age: ndarray,
+    least_age: int,
+    infeasible: float,
+) -> ndarray:
+    hopeless = np.empty((len(groups), 1), np.bool_)
+    for row, own in enumerate(groups):
+        own_least, spread = min(reached[own], best[own, 0]), totals[row, 3 * sizes[row] // 4] - totals[row, 0]
+        settled = age[own, 0] > least_age and totals[row, 0] < infeasible
+        outdone = least[own] < own_least - ROUNDING * abs(own_least)
+        hopeless[row, 0] = settled and outdone and spread * dims[row] < best[own, 0] - least[own]
+    return hopeless
 
 
 def ended_attempts(widest: ndarray, mean: ndarray, stalled: ndarray | None, collapsed: float) -> ndarray:

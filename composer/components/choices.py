@@ -1,0 +1,13 @@
+"""Which tasks have a `Choice`. It has no slope to follow, so such a task needs a wider search than others."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from composer.engine.space import Space
+from composer.problems.variables import Choice
+
+
+def has_choices(space: Space) -> NDArray[np.bool_]:
+    """For each group, whether its task has a `Choice` among its variables."""
+    by_task = [any(isinstance(each, Choice) for each in (task.variables or {}).values()) for task in space.declared]
+    return np.tile(by_task, space.runs)
