@@ -50,6 +50,5 @@ class Bandit:
         return pull_arms(self.rewards, self.trials, STUCK, self.sharpness, self.reserve, group, draws)
 
     def credit(self, group: RowIndex, arm: RowIndex, outcome: Outcome) -> None:
-        self.rewards, self.trials = fade_and_add(
-            self.rewards, self.trials, group, arm, *outcome._accepted_and_gain(), 1 - self.forgetting, self.power
-        )
+        accepted, gain, rows = outcome._accepted_and_gain()
+        fade_and_add(self.rewards, self.trials, group, arm, accepted, gain, rows, 1 - self.forgetting, self.power)

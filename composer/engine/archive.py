@@ -84,10 +84,10 @@ def _joined(batches: list[Points], names: Iterable[str] | None = None) -> Points
     """The rows of all batches in order. Columns that a batch lacks had not been told by then, and are NaN."""
 
     def column(name: str) -> Tensor:
+        if name not in ("g", "h"):  # only the constraints can grow in number
+            return concatenate([batch[name] for batch in batches])
         tables = [batch[name] if name in batch else batch["cost"][:, :0] for batch in batches]
-        if name in ("g", "h"):  # only the constraints can grow in number
-            columns = max(table.shape[1] for table in tables)
-            tables = [widened(table, columns, torch.nan) for table in tables]
-        return concatenate(tables)
+        columns = max(table.shape[1] for table in tables)
+        return concatenate([widened(table, columns, torch.nan) for table in tables])
 
     return {name: column(name) for name in names or batches[0] | batches[-1]}

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, cast
 
 import torch
 from jaxtyping import Bool, Float, Int
@@ -18,9 +18,11 @@ from composer.kernels.indexing import (
     given_or_inherited,
     indices,
     lookup,
-    lookup_column,
+    take_rows,
+    take_through,
     turn_within,
 )
+from composer.kernels.moves import Relatives
 from composer.kernels.shapes import Genes, RowIndex, RowMask
 
 ATTEMPTS = 4  # on one gene of a sweep
@@ -122,9 +124,9 @@ class Brood:
             rows: their row numbers, as `[n]`.
         """
         part = object.__new__(_Part)
-        part.__dict__ = known = {name: value for name, value in self.__dict__.items() if type(value) is not Tensor}
-        known.pop("traits", None)
-        known["per_group"], known["_origin"] = None, _Origin(self, rows)
+        part.__dict__ = {"_origin": _Origin(self, rows), "per_group": None, "lane": self.lane}
+        if self.gene is None:  # nearly every method looks at this field
+            part.gene = None
         return part
 
     def to_fields(self) -> dict[str, Any]:
@@ -267,6 +269,8 @@ class Brood:
 
     def parent_genes(self, state: State) -> Genes:
         """Return a copy of each parent's genes, as `[rows, genes]`, or in a sweep as `[rows, 1]`."""
+        if self.gene is None:
+            return take_through(state.members, *self._stored("parent"), 0)
         return self.read(state.members, self.parent)
 
     def mate_genes(self, state: State, number: int = 0) -> Genes:
@@ -276,19 +280,20 @@ class Brood:
             state: the populations.
             number: which of the mates, from 0 to below the operator's `mates`.
         """
-        if self.mates is None:
+        mates, rows = self._stored("mates")
+        if mates is None:
             raise ValueError("mates are chosen after the source has acted; only operators can read them")
         if self.gene is None:
-            genes = lookup_column(state.members, self.mates, number)
+            genes = take_through(state.members, mates, rows, number)
         else:
-            genes = self.read(state.members, self.mates[:, number])
+            genes = self.read(state.members, (mates if rows is None else lookup(mates, rows))[:, number])
         if self.donors is None or number >= self.donors.shape[1]:
             return genes
         donor = self.narrow(self.donors[:, number])
         return fill_gaps(donor, genes)
 
-    def relatives(self, state: State, mates: int) -> tuple[Genes, RowIndex, Int[Tensor, "rows mates"]]:
-        """Return a table of genes, each parent's row in it as `[rows]`, and the mates' rows as `[rows, mates]`.
+    def relatives(self, state: State, mates: int) -> Relatives:
+        """Return a table of genes, the parents' rows in it, the mates' rows, and which of those belong to this brood.
 
         A kernel that takes these reads the genes where they lie, without the copies that `mate_genes` makes.
 
@@ -296,11 +301,19 @@ class Brood:
             state: the populations.
             mates: how many mates of each child are needed.
         """
-        if self.gene is None and self.donors is None and self.mates is not None:
-            return state.members, self.parent, self.mates
+        if self.gene is None and self.donors is None:
+            (parent, rows), (chosen, their_rows) = self._stored("parent"), self._stored("mates")
+            if chosen is not None:
+                if rows is their_rows:
+                    return state.members, parent, chosen, rows
+                return state.members, self.parent, cast(Tensor, self.mates), None
         table = torch.cat([self.parent_genes(state), *(self.mate_genes(state, number) for number in range(mates))])
         rows = indices(len(table), table).view(mates + 1, -1)
-        return table, rows[0], rows[1:].T
+        return table, rows[0], rows[1:].T, None
+
+    def _stored(self, name: str) -> tuple[Any, RowIndex | None]:
+        """A table that holds a field, and this brood's rows in it; None if it holds just these rows."""
+        return getattr(self, name), None
 
 
 FIELDS = dict.fromkeys(each.name for each in fields(Brood)).keys()
@@ -325,9 +338,18 @@ class _Taken:
 
     def __get__(self, part: "_Part", owner: type) -> Any:
         origin = part._origin
-        if self.name != "traits":
-            value = part.__dict__[self.name] = lookup(getattr(origin.whole, self.name), origin.rows)
-            return value
+        value = getattr(origin.whole, self.name)
+        if value is not None:
+            value = take_rows(value, origin.rows) if value.ndim < 3 else lookup(value, origin.rows)
+        part.__dict__[self.name] = value
+        return value
+
+
+class _TakenTraits:
+    """The traits of a part. They are kept in its origin, so that the engine finds those that an operator adds."""
+
+    def __get__(self, part: "_Part", owner: type) -> dict[str, Tensor]:
+        origin = part._origin
         if origin.traits is None:
             origin.traits = {name: lookup(values, origin.rows) for name, values in origin.whole.traits.items()}
         return origin.traits
@@ -346,6 +368,13 @@ class _Part(Brood):
     def __len__(self) -> int:
         return self.__dict__.get("group", self._origin.rows).shape[0]
 
+    def _stored(self, name: str) -> tuple[Any, RowIndex | None]:
+        known = self.__dict__
+        if name in known:
+            return known[name], None
+        origin = known["_origin"]
+        return getattr(origin.whole, name), origin.rows
+
     def _stored_traits(self) -> tuple[dict[str, Tensor], RowIndex | None]:
         origin = self._origin
         if origin.traits is not None or "traits" in self.__dict__:
@@ -357,7 +386,7 @@ class _Part(Brood):
 
 
 for _name in FIELDS:
-    setattr(_Part, _name, _Taken(_name))
+    setattr(_Part, _name, _TakenTraits() if _name == "traits" else _Taken(_name))
 
 
 def _rejoined(parts: Sequence[Brood]) -> Brood | None:

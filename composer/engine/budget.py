@@ -24,9 +24,13 @@ class Budget:
 
     def pay(self, counts: Counts) -> None:
         self.spent = self.spent + counts
-        self.left: Counts = self.total - np.add.reduce(self.spent, 1)
-        left = self.left.tolist()
-        self.least_left, self.most_left = min(left), max(left)
+        self.by_run: list[int] = np.add.reduce(self.spent, 1).tolist()
+        """What each run has spent. A few numbers are quicker to work with in a list than in an array."""
+        self.least_left, self.most_left = self.total - max(self.by_run), self.total - min(self.by_run)
+
+    @property
+    def left(self) -> Counts:
+        return self.total - np.array(self.by_run)
 
     @property
     def progress(self) -> float:
@@ -43,7 +47,7 @@ class Budget:
             return rows.index_select(0, paid), counts, int(self._count(group).max())
         space = self.space
         counts = self._count(group)
-        most = int(counts.max())
+        most = counts.item(counts.argmax())
         if most * space.tasks <= self.least_left:
             return rows_by_task(group, space.tasks), counts, most
 

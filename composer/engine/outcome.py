@@ -1,6 +1,7 @@
 """What came of a step: the evaluated children, the survivors, and what the components learn from."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import torch
 from jaxtyping import Float
@@ -8,7 +9,7 @@ from torch import Tensor
 
 from composer.engine.derived import derived
 from composer.engine.state import State
-from composer.kernels.indexing import indices, lookup, take_from_both
+from composer.kernels.indexing import flat_rows, indices, lookup, take_from_both
 from composer.kernels.shapes import (
     Genes,
     GroupCounts,
@@ -40,6 +41,10 @@ class Children:
     equalities: Float[Tensor, "rows constraints"] | None = None
     """Each equality's value h with its sign, in the same form."""
 
+    def _with_costs(self, f: Objectives) -> "Children":
+        fields: dict[str, Any] = self.__dict__ | {"f": f}  # several times quicker than `dataclasses.replace`
+        return Children(**fields)
+
 
 @dataclass(kw_only=True, eq=False)
 class Survivors:
@@ -61,7 +66,7 @@ class Survivors:
     @derived
     def flat_origin(self) -> RowIndex:
         """`origin` with one row for each member, as `[groups * size]`."""
-        return self.origin.flatten()
+        return flat_rows(self.origin)
 
 
 class Outcome:
@@ -79,7 +84,7 @@ class Outcome:
         Its genes may have been overwritten since; its costs have not.
         """
         self._parents, self._children, self._survivors, self._rows = parents, children, survivors, rows
-        self._members = before.members.shape[0]
+        self._members = before.space.groups * before.places
         self._whole: Outcome | None = None
 
     def take(self, rows: RowIndex) -> "Outcome":

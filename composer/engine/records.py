@@ -11,13 +11,23 @@ from torch import Tensor
 from composer.engine.archive import Archive, Points, widened
 from composer.engine.brood import Brood
 from composer.engine.budget import Counts
+from composer.engine.outcome import Survivors
 from composer.engine.roles import ReturnsArchive
 from composer.engine.space import Space
 from composer.engine.state import State
 from composer.engine.tally import Tally
 from composer.kernels import costs
 from composer.kernels.bookkeeping import codes_without_child, transfer_codes
-from composer.kernels.indexing import count_by, indices, lookup, padded, tabulate, take_from_both
+from composer.kernels.indexing import (
+    count_by,
+    flat_rows,
+    indices,
+    lookup,
+    padded,
+    tabulate,
+    take_from_both,
+    take_in_place,
+)
 from composer.kernels.routes import to_host
 from composer.kernels.shapes import Genes, GroupCounts, Objectives, RowIndex, RowMask, RowValues
 
@@ -64,13 +74,13 @@ class Records:
         if self._archive is not None:
             self._archive.add({"group": group, "cost": cost, "x": x, **told}, state)
 
-    def carry(self, told: Points, origin: RowIndex) -> None:
+    def carry(self, told: Points, survivors: Survivors) -> None:
         """Follow a selection among the members and the children whose values were `told`."""
-        members = self.members | {name: self.members["told"][:, :0] for name in told if name not in self.members}
-        self.members = {
-            name: take_from_both(widened(members[name], table.shape[1], torch.nan), table, origin)
-            for name, table in told.items()
-        }
+        take, before = take_in_place if survivors.in_place else take_from_both, self.members
+        self.members = {}
+        for name, table in told.items():
+            members = before[name] if name in before else before["told"][:, :0]
+            self.members[name] = take(widened(members, table.shape[1], torch.nan), table, survivors.flat_origin)
 
     def count(
         self, brood: Brood, accepted: RowMask, paid: RowIndex, without_child: Sequence[tuple[RowIndex, RowIndex]]
@@ -122,7 +132,7 @@ class Records:
 
     def _members_of(self, state: State) -> Points:
         group = self.space.each_group(state.places)
-        return {"group": group, "cost": state.f.flatten(0, 1), "x": state.members, **self.members}
+        return {"group": group, "cost": flat_rows(state.f), "x": state.members, **self.members}
 
     def _returned(self, state: State, names: Sequence[str] | None = None) -> tuple[Points, GroupCounts]:
         """The points that stand for the population in a result, and how many of each group's count."""

@@ -1,7 +1,7 @@
 """What a component may do beyond filling its slot. It takes on a role by inheriting from one of these classes."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import Any
 
@@ -106,14 +106,14 @@ class Nest(Component):
 def held_by(component: Component) -> list[Component]:
     """The components among the attributes of this one, also within lists and dicts."""
 
-    def found(value: Any) -> Iterator[Component]:
-        if isinstance(value, Component):
-            yield value
-        elif isinstance(value, dict | list | tuple):
-            for item in value.values() if isinstance(value, dict) else value:
-                yield from found(item)
+    def found(values: Iterable[Any]) -> Iterator[Component]:
+        for value in values:
+            if isinstance(value, Component):
+                yield value
+            elif isinstance(value, (dict, list, tuple)):
+                yield from found(value.values() if isinstance(value, dict) else value)
 
-    return list(found(getattr(component, "__dict__", {})))
+    return list(found(getattr(component, "__dict__", {}).values()))
 
 
 def walk(components: Sequence[Component], state: State | None = None) -> list[Component]:

@@ -29,7 +29,7 @@ from composer.engine.state import State
 from composer.engine.step import Offspring, make_offspring, place_survivors, select_survivors
 from composer.engine.tally import Totals
 from composer.engine.tried import Tried, twins
-from composer.kernels.indexing import lookup
+from composer.kernels.indexing import lookup, without_last_column
 from composer.kernels.routes import keep_freed_memory
 from composer.kernels.shapes import Genes, Objectives, RowIndex, RowValues
 from composer.upgrade import upgrade
@@ -142,6 +142,10 @@ class Search:
         return self._budget.spent.copy()
 
     @property
+    def spent_by_run(self) -> list[int]:
+        return self._budget.by_run.copy()
+
+    @property
     def state(self) -> State:
         if self._state is None:
             raise ValueError("nothing has been evaluated yet: ask for the first population and tell its values")
@@ -157,7 +161,7 @@ class Search:
                 self._asked = self._next_points()
         offspring, paid = self._asked.offspring, self._asked.paid
         x = self.space.to_own_units(offspring.x, offspring.brood.group, paid)
-        return Query(x, self._asked.counts.sum(0).tolist())
+        return Query(x, np.add.reduce(self._asked.counts).tolist())
 
     def asked_groups(self) -> NDArray[np.int64]:
         """The group of each point of the open ask: `run * tasks + task`."""
@@ -209,7 +213,7 @@ class Search:
             x=asked.offspring.x,
             f=cost,
             most=asked.most,
-            objectives=told["told"][:, :-1],
+            objectives=without_last_column(told["told"]),
             inequalities=told.get("g"),
             equalities=told.get("h"),
         )
@@ -373,5 +377,5 @@ class Search:
         self._state, survivors, outcome = select_survivors(
             self._in_effect, state, asked.offspring, children, self._random
         )
-        self._records.carry(told, survivors.flat_origin)
+        self._records.carry(told, survivors)
         self._records.count(brood, outcome.accepted, asked.paid, self._state.transfers_without_child)

@@ -1,6 +1,7 @@
 """The populations at one moment, and what several components want to know about them."""
 
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any
 
 import torch
@@ -10,7 +11,7 @@ from composer.engine.derived import derived
 from composer.engine.space import Space
 from composer.kernels import costs
 from composer.kernels.dominance import crowding_distance, fitness_order, nondominated
-from composer.kernels.indexing import as_weight, filled_like, first_members, indices
+from composer.kernels.indexing import as_weight, filled_like, first_members, flat_rows, indices
 from composer.kernels.penalties import GAP, above_ceiling, ceiling_of, worst_before_gap
 from composer.kernels.sampling import below, categorical
 from composer.kernels.shapes import (
@@ -82,8 +83,8 @@ class State:
         Args:
             **changes: the new values by field.
         """
-        known, changed = self.__dict__, object.__new__(State)
-        changed.__dict__ = {name: known[name] for name in self.__dataclass_fields__} | changes
+        changed = object.__new__(State)
+        changed.__dict__ = dict(zip(_FIELDS, _values_of(self.__dict__), strict=True), **changes)
         return changed
 
     @derived
@@ -94,7 +95,7 @@ class State:
     @derived
     def members(self) -> Genes:
         """The genes of all members, as `[groups * places, genes]`."""
-        return self.x.flatten(0, 1)
+        return flat_rows(self.x)
 
     @derived
     def size(self) -> GroupCounts:
@@ -222,6 +223,10 @@ class State:
 
     def _average(self, values: GroupGenes) -> PerGene:
         return values.mean(1) if self.living is None else _masked_mean(values, self.alive)
+
+
+_FIELDS = tuple(State.__dataclass_fields__)
+_values_of = itemgetter(*_FIELDS)
 
 
 def _masked_mean(values: GroupGenes, mask: PlaceMask) -> PerGene:

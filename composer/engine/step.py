@@ -14,6 +14,7 @@ from composer.kernels import costs
 from composer.kernels.indexing import (
     blend,
     clip_to_cube,
+    in_dtype,
     indices,
     merge_rows,
     prefer_wished,
@@ -162,5 +163,4 @@ def _assemble(parts: list[Genes | None], rows: list[RowIndex]) -> Genes:
 
 def _changed_genes(x: Genes, state: State, brood: Brood) -> Genes:
     """In a sweep a component may return whole genomes, of which one gene counts."""
-    x = brood.narrow(x)
-    return x if x.dtype is state.space.dtype else x.to(state.space.dtype)
+    return in_dtype(brood.narrow(x), state.space.dtype)

@@ -7,6 +7,9 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
+from composer.kernels.indexing import concatenate
+from composer.kernels.routes import to_host
+
 # Transfers are counted once this many rows or steps have gathered. Counting takes a sort, and on a card a wait.
 MOST_WAITING_ROWS, MOST_WAITING_STEPS = 1 << 19, 256
 
@@ -37,7 +40,7 @@ class Tally:
 
     def totals(self) -> Totals:
         if self._waiting:
-            codes = torch.cat(self._waiting).cpu().numpy()
+            codes = to_host(concatenate(self._waiting))
             self._totals, self._waiting, self._rows = _with_transfers(self._totals, codes), [], 0
         return self._totals
 
@@ -50,6 +53,13 @@ class Tally:
 
 
 def _with_transfers(known: Totals, codes: NDArray[np.int64]) -> Totals:
+    if len(known.pairs) and len(codes) > known.pairs.item(-1) and codes.item(codes.argmax()) < 2 * len(codes):
+        # Few pairs have many transfers, so a count for every number is quicker than a sort.
+        counts = np.bincount(codes, minlength=2 * known.pairs.item(-1) + 2)
+        refused, accepted = counts[::2].take(known.pairs), counts[1::2].take(known.pairs)
+        made = refused + accepted
+        if sum(made.tolist()) == len(codes):  # no pair is new
+            return Totals(known.pairs, known.made + made, known.accepted + accepted)
     codes, times = np.unique(codes, return_counts=True)
     met = codes >> 1
     rows = known.pairs.searchsorted(met)

@@ -112,11 +112,12 @@ class Block:
     def _record(self) -> None:
         if not self.spent:
             self.witness = _middling_members(self.search.solutions())
-        spent = self.search.spent.sum(axis=1)
-        self.spent = int(spent.sum())
+        spent = self.search.spent_by_run
+        self.spent = sum(spent)
         if self.work.target is not None or self.search.exhausted:
             # A run that has ended early has its last score at all the remaining points of the history.
-            spent[self._on_target | self.search.exhausted] = self.work.budget * len(self.work.problem.tasks)
+            whole = self.work.budget * len(self.work.problem.tasks)
+            spent = np.where(self._on_target | self.search.exhausted, whole, spent).tolist()
         if self.recorder.is_due(spent):
             started = time.process_time()
             self.recorder.record(self.search, spent, *self._scored())

@@ -93,10 +93,16 @@ def _with_imports(modules: Iterable[str]) -> set[str]:
     while waiting:
         if (module := waiting.pop()) not in found:
             found.add(module)
-            waiting += [name.decode() for name in _IMPORTED_COMPONENT.findall(_read(_PACKAGE / _file_of(module)))]
+            waiting += _imported_by(module)
     return found
 
 
+@cache
+def _imported_by(module: str) -> tuple[str, ...]:
+    return tuple(name.decode() for name in _IMPORTED_COMPONENT.findall(_read(_PACKAGE / _file_of(module))))
+
+
+@cache
 def _file_of(module: str) -> str:
     stem = module.removeprefix("composer.").replace(".", "/")
     return f"{stem}/__init__.py" if (_PACKAGE / stem).is_dir() else f"{stem}.py"

@@ -1,5 +1,7 @@
 """The convergence and transfer history of one block."""
 
+import math
+from bisect import bisect_right
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,8 +24,8 @@ class Recorder:
     def __init__(self, work: Work, runs: int) -> None:
         self.work = work
         tasks, members, _, _ = work.shape
-        self.thresholds = np.append(work.points * tasks, np.iinfo(np.int64).max)
-        self.thresholds[0] = 0  # The first population costs less if it is known, or if a task has fewer points.
+        # The first population costs less than its point if it is known, or if a task has fewer points.
+        self.thresholds = [0, *(work.points[1:] * tasks).tolist(), math.inf]
         counts = (0, len(work.transfer_points))
         count_type = np.int32 if work.budget * tasks < 2**31 else np.int64
         self.arrays = {
@@ -44,33 +46,40 @@ class Recorder:
                 if "hv" in plan.followed:
                     self.arrays[f"kept.{index}"] = np.full((runs, len(work.points), members, task.n_obj), np.nan)
 
-    def is_due(self, spent: np.ndarray) -> bool:
+    def is_due(self, spent: list[int]) -> bool:
         """Whether some run, of those with `spent` evaluations in all, has reached its next point."""
-        return bool((spent >= self.thresholds[self.arrays["reached"]]).any())
+        return any(own >= self.thresholds[point] for own, point in zip(spent, self._reached(), strict=True))
 
-    def record(self, search: "Search", spent: np.ndarray, f: np.ndarray, usable: np.ndarray) -> None:
+    def _reached(self) -> list[int]:
+        return self.arrays["reached"].tolist()
+
+    def record(self, search: "Search", spent: list[int], f: np.ndarray, usable: np.ndarray) -> None:
         """Score the objectives `f` of the members that are `usable`, at every point that a run has now reached."""
-        reached, now = self.arrays["reached"], np.searchsorted(self.thresholds, spent, side="right")
+        reached, now = self._reached(), [bisect_right(self.thresholds, own) for own in spent]
         tasks, members, _, n_obj = self.work.shape
-        if not reached.any():
+        if not any(reached):
             self._note_first_values(search.objectives()[0])
-        due = now > reached
         # A long step may pass several points, which then share its population.
-        for point in range(reached[due].min(), now[due].max()):
-            passing = (reached <= point) & (point < now)
-            runs = np.flatnonzero(passing)
+        passing: dict[int, list[int]] = {}
+        for run, (first, end) in enumerate(zip(reached, now, strict=True)):
+            for point in range(first, end):
+                passing.setdefault(point, []).append(run)
+        for point, runs in sorted(passing.items()):
             if point not in self.waiting:
                 self.waiting[point] = np.full((len(reached), tasks, members, n_obj), np.nan)
-            self.waiting[point][runs, :, : f.shape[2]] = np.where(usable[runs, ..., None], f[runs], np.nan)
+            rows = slice(None) if len(runs) == len(reached) else runs
+            self.waiting[point][rows, :, : f.shape[2]] = np.where(usable[rows, ..., None], f[rows], np.nan)
             if point in self.transfer_places:
-                self._note_transfers(search.transfer_totals(), passing, self.transfer_places[point])
-        for point in range(reached.min(), now.min()):
+                self._note_transfers(search.transfer_totals(), runs, self.transfer_places[point])
+        for point in range(min(reached), min(now)):
             self._score(point, self.waiting.pop(point))
-        reached[:] = now
+        self.arrays["reached"][:] = now
 
-    def _note_transfers(self, totals: "Totals", runs: np.ndarray, place: int) -> None:
-        """Enter the totals of the `runs`, which is a mask, at one place of the history."""
-        known, rows = self.arrays["pairs"], runs[totals.pairs // len(self.work.problem.tasks) ** 2]
+    def _note_transfers(self, totals: "Totals", runs: list[int], place: int) -> None:
+        """Enter the totals of some `runs` at one place of the history."""
+        is_due = np.zeros(len(self.arrays["reached"]), bool)
+        is_due[runs] = True
+        known, rows = self.arrays["pairs"], is_due[totals.pairs // len(self.work.problem.tasks) ** 2]
         for name, counts in (("made", totals.made), ("accepted", totals.accepted)):
             if len(known) < len(totals.pairs):  # Pairs are only ever added.
                 table = np.zeros((len(totals.pairs), len(self.transfer_places)), self.arrays[name].dtype)

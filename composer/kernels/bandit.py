@@ -19,8 +19,8 @@ def fade_and_add(
     rows: RowIndex | None,
     keep: float,
     power: float,
-) -> tuple[Tensor, Tensor]:
-    """Both tables [groups, arms] times `keep`, plus a trial for each row and gain ** power for each accepted one.
+) -> None:
+    """Multiply both tables [groups, arms] by `keep`, and add a trial for each row and gain ** power if it is accepted.
 
     `accepted` and `gain` may hold further children, if `rows` names those that count.
     """
@@ -28,7 +28,8 @@ def fade_and_add(
         accepted, gain = accepted.index_select(0, rows), gain.index_select(0, rows)
     cell, cells = group * trials.shape[1] + arm, trials.numel()
     earned = sum_by(cell, gain.double() ** power * accepted, cells)
-    return keep * rewards + earned.view_as(rewards), keep * trials + count_by(cell, cells).view_as(trials)
+    rewards.mul_(keep).add_(earned.view_as(rewards))
+    trials.mul_(keep).add_(count_by(cell, cells).view_as(trials))
 
 
 def match_probabilities(rewards: Tensor, trials: Tensor, least: float, sharpness: float, reserve: float) -> Tensor:

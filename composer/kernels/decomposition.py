@@ -119,9 +119,16 @@ def aligned_pools(
     group: RowIndex,
     neighbours: Tensor,
     pool: Tensor,
+    confined_below: float,
 ) -> Bool[Tensor, "rows places"]:
-    """Each `pool`, and the neighbours of the subproblem whose optimum lies in the child's direction from `ideal`."""
+    """Each `pool`, and the neighbours of the subproblem whose optimum lies in the child's direction from `ideal`.
+
+    A child with several objectives gets those neighbours alone, if its first cost is below `confined_below`.
+    """
     tasks, _, places = weights.shape
+    if confined_below > -torch.inf:
+        has_several = (weights[:, 1:, 0] > 0).any(1)
+        pool = pool & ~((child_f[:, 0] < confined_below) & has_several[group % tasks]).unsqueeze(1)
     length = weights.reciprocal().nan_to_num_(posinf=0).sum(1)  # of the ray on which the cost is 1
 
     def nearest_ray(child_f: Objectives, group: RowIndex) -> RowIndex:

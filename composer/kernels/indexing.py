@@ -7,7 +7,7 @@ import torch
 from jaxtyping import Int
 from torch import Tensor
 
-from composer.kernels.routes import also_on_arrays, array_of, has_loop, takes_loops, tensor_of, to_host
+from composer.kernels.routes import also_on_arrays, has_loop, takes_loops, tensor_of, to_host
 from composer.kernels.shapes import Genes, GroupCounts, PlaceIndex, RowIndex, RowMask
 
 
@@ -81,6 +81,11 @@ def each_column_twice(mask: Tensor) -> Tensor:
     return (mask.to(torch.int16) * 0x0101).view(torch.bool)
 
 
+def in_dtype(values: Tensor, dtype: torch.dtype) -> Tensor:
+    """`values.to(dtype)`, without a call of torch where there is nothing to do."""
+    return values if values.dtype is dtype else values.to(dtype)
+
+
 def as_weight(mask: Tensor, dtype: torch.dtype) -> Tensor:
     """A mask as zeros and ones. Going through bytes is five times quicker than converting booleans."""
     return mask.view(torch.uint8).to(dtype)
@@ -111,6 +116,12 @@ def rows_by_label(label: RowIndex, labels: int) -> tuple[RowIndex, ...]:
 
 
 @has_loop
+def rows_with(label: RowIndex, wanted: int) -> RowIndex:
+    """The rows of one label. On CUDA this waits for the device."""
+    return true_indices(label == wanted)
+
+
+@has_loop
 def merge_rows(parts: list[Genes], rows: list[RowIndex]) -> Genes:
     """The table whose `rows[k]` hold `parts[k]`, in the first part's dtype. Each row must be named once."""
     merged = parts[0].new_empty(sum(part.shape[0] for part in parts), parts[0].shape[1])
@@ -123,6 +134,12 @@ def merge_rows(parts: list[Genes], rows: list[RowIndex]) -> Genes:
 def take_from_both(first: Tensor, second: Tensor, index: Tensor) -> Tensor:
     """Rows of `first` followed by `second`."""
     return lookup(torch.cat([first, second]), index)
+
+
+@has_loop
+def take_in_place(members: Genes, children: Genes, origin: RowIndex) -> Genes:
+    """`take_from_both` where each row of the result is the member in that row or a child."""
+    return take_from_both(members, children, origin)
 
 
 def invert(order: Tensor) -> Tensor:
@@ -165,27 +182,45 @@ def rows_side_by_side(label: RowIndex, labels: int, width: int) -> Int[Tensor, "
 
 def lookup(values: Tensor, index: Tensor) -> Tensor:
     """`values[index]`, by a quicker route."""
-    if values.is_cpu and takes_loops():
-        array, rows = array_of(values), array_of(index)
-        # NumPy aligns its results less than torch and Numba do, and BLAS may round differently at another address.
-        if rows.ndim and (array.ndim == 1 or array.dtype.kind != "f"):
-            return tensor_of(array.take(rows, 0))
-        if array.ndim == 2:
-            return take_rows(values, index)
+    if index.ndim and values.ndim < 3:
+        return take_rows(values, index)
+    return _indexed(values, index)
+
+
+@has_loop
+def take_rows(values: Tensor, index: Tensor) -> Tensor:
+    """`values[index]` for a list or a table of `values`, and an `index` with at least one dimension."""
+    return _indexed(values, index)
+
+
+def _indexed(values: Tensor, index: Tensor) -> Tensor:
     if index.ndim == 1:
         return values.index_select(0, index)
     return values.index_select(0, index.reshape(-1)).view(*index.shape, *values.shape[1:])
 
 
 @has_loop
-def take_rows(table: Genes, rows: Tensor) -> Tensor:
-    return table[rows]
+def take_through(table: Genes, index: Tensor, rows: RowIndex | None, column: int) -> Genes:
+    """The rows of `table` that one `column` of `index` names in these `rows`, or in all. A list is its own column."""
+    index = index if index.ndim == 1 else index[:, column]
+    return table.index_select(0, index if rows is None else index.index_select(0, rows))
 
 
-@has_loop
-def lookup_column(table: Genes, index: Int[Tensor, "rows columns"], column: int) -> Genes:
-    """The rows of `table` that one column of `index` names."""
-    return table.index_select(0, index[:, column])
+@also_on_arrays
+def entries(table: Tensor, row: RowIndex, column: RowIndex | int) -> Tensor:
+    """`table[row, column]`."""
+    return table[row, column]
+
+
+@also_on_arrays
+def without_last_column(table: Tensor) -> Tensor:
+    return table[:, :-1]
+
+
+@also_on_arrays
+def flat_rows(values: Tensor) -> Tensor:
+    """`values.flatten(0, 1)`."""
+    return values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
 
 
 @has_loop

@@ -33,17 +33,18 @@ def occurs_earlier(keys: Keys) -> RowMask:
 
 
 @has_loop
-def note_points(table: Keys, x: Genes, group: RowIndex, real: Bool[Tensor, "groups genes"]) -> tuple[RowMask, Keys]:
+def note_points(table: Keys, x: Genes, group: RowIndex, real: Bool[Tensor, "groups genes"]) -> RowMask:
     """Enter points into a hash table that has equally many slots for each group. Only the `real` genes count.
 
     A new key takes the slot of an older one, and the largest of several new ones keeps it. Returns whether each point
-    was in the table or stands in an earlier row, and the table, which is changed in place.
+    was in the table or stands in an earlier row. The table is changed in place.
     """
     keys = hash_rows(x.double() * real.index_select(0, group), group)
     slots = len(table) // len(real)
     slot = torch.add(keys % slots, group, alpha=slots)
     known = (table.index_select(0, slot) == keys) | occurs_earlier(keys)
-    return known, table.scatter_reduce_(0, slot, keys, "amax", include_self=False)
+    table.scatter_reduce_(0, slot, keys, "amax", include_self=False)
+    return known
 
 
 @has_loop

@@ -13,7 +13,8 @@ from composer.kernels.sampling import levels
 from composer.kernels.shapes import Genes, GroupCounts, GroupGenes, PerGene, RowIndex, RowValues
 
 Mates = Int[Tensor, "rows mates"]
-Relatives = tuple[Genes, RowIndex, Mates]
+Relatives = tuple[Genes, RowIndex, Mates, RowIndex | None]
+"""A table of genes, parents and mates in it, and the rows of those two that count; None if all do."""
 
 # The points of a formula. The mates have their own numbers, from 0.
 PARENT, GIVEN, NOTHING = -1, -2, -3
@@ -48,9 +49,9 @@ def differential(
         rate: CR of the binomial crossover in the same form, or None for no crossover.
         random: draws the crossover's coins.
     """
-    table, parent, mates = relatives
-    coins = None if rate is None else levels(random, parent.shape[0], table.shape[1] + 1)
-    return apply_formula(table, parent, mates, given, formula, weight, coins, rate)
+    table, parent, mates, rows = relatives
+    coins = None if rate is None else levels(random, (parent if rows is None else rows).shape[0], table.shape[1] + 1)
+    return apply_formula(table, parent, mates, rows, given, formula, weight, coins, rate)
 
 
 @has_loop
@@ -58,12 +59,14 @@ def apply_formula(
     table: Genes,
     parent: RowIndex,
     mates: Mates,
+    rows: RowIndex | None,
     given: Genes | None,
     formula: Formula,
     weight: Tensor,
     coins: Tensor | None,
     rate: Tensor | None,
 ) -> Genes:
+    parent, mates = _in_rows(parent, mates, rows)
     points = {GIVEN: given}
     for name in dict.fromkeys(formula[: None if coins is not None else -1]).keys() - {GIVEN, NOTHING}:
         points[name] = table.index_select(0, parent if name == PARENT else mates[:, name])
@@ -76,11 +79,16 @@ def apply_formula(
     return x if coins is None or rate is None or kept is None else take_by_coins(x, kept, coins, rate)
 
 
+def _in_rows(parent: RowIndex, mates: Mates, rows: RowIndex | None) -> tuple[RowIndex, Mates]:
+    return (parent, mates) if rows is None else (parent.index_select(0, rows), mates.index_select(0, rows))
+
+
 @has_loop
 def change_one_gene(
     table: Genes,
     parent: RowIndex,
     mates: Mates,
+    rows: RowIndex | None,
     gene: RowIndex,
     draws: Float[Tensor, "4 rows"],
     noise: RowValues,
@@ -91,6 +99,7 @@ def change_one_gene(
 
     The scale of the noise is log-uniform from `finest` to 1/2. A table of one column holds that gene alone.
     """
+    parent, mates = _in_rows(parent, mates, rows)
     whose, scale, kind, anew = draws
     gene = gene.clamp(max=table.shape[1] - 1)
     value = table[parent.where(whose < 0.5, mates[:, 0]), gene]

@@ -6,12 +6,13 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import wraps
 from importlib import import_module
-from typing import Any, ParamSpec, TypeVar
+from types import UnionType
+from typing import Any, ParamSpec, TypeVar, Union, get_origin
 
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from torch import Tensor
+from torch import Tensor, from_numpy
 
 CPU_CHUNK = 1 << 19  # elements; about what stays in the cache
 DEVICE_CHUNK = 1 << 26
@@ -49,7 +50,7 @@ def array_of(tensor: Tensor) -> NDArray[Any]:
 
 def tensor_of(array: NDArray[Any]) -> Tensor:
     """A tensor that shares the array's memory."""
-    tensor = torch.from_numpy(array)
+    tensor = from_numpy(array)
     if array.flags.c_contiguous:
         tensor._twin = twin = _Twin()  # type: ignore[attr-defined]
         twin.array = array
@@ -63,7 +64,7 @@ def to_host(tensor: Tensor) -> NDArray[Any]:
 
 def to_device(array: NDArray[Any], like: Tensor) -> Tensor:
     """An array's values on the device of `like`."""
-    return tensor_of(array) if like.is_cpu else torch.from_numpy(array).to(like.device)
+    return tensor_of(array) if like.is_cpu else from_numpy(array).to(like.device)
 
 
 def has_loop(kernel: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -80,29 +81,60 @@ def also_on_arrays(kernel: Callable[Arguments, Result]) -> Callable[Arguments, R
     return _routed(kernel, lambda: kernel)
 
 
+# What stands in for a kernel. As a rule all tensors have their arrays, and so are on the CPU.
+_ROUTER = """
+def routed({names}):
+    if not takes_loops():
+        return kernel({names})
+    try:
+        {reads}
+    except AttributeError:
+        return by_device({names})
+    result = loop({arrays})
+    return {tensors}
+"""
+
+
 def _routed(kernel: Callable[..., Any], find_loop: Callable[[], Callable[..., Any]]) -> Any:
-    """The first argument decides the route. If it is a list of tensors, others may be so. A result may be a tuple."""
-    loop: Callable[..., Any] | None = None
+    """The first argument decides the route. A result is a tensor, a tuple of tensors, or None.
 
-    @wraps(kernel)
-    def routed(*arguments: Any) -> Any:
-        nonlocal loop
-        if not takes_loops():
+    The function is written out from the kernel's annotations, as a dataclass's constructor is. One that looked at the
+    type of every argument in every call would take longer than most loops do.
+    """
+
+    def first_call(*arrays: Any) -> Any:  # importing Numba takes a while, and checking a config does not need it
+        scope["loop"] = find_loop()
+        return scope["loop"](*arrays)
+
+    def by_device(*arguments: Any) -> Any:
+        if not (arguments[0][0] if type(arguments[0]) is list else arguments[0]).is_cpu:
             return kernel(*arguments)
-        try:  # as a rule all tensors have their arrays, and so are on the CPU
-            arrays = [value._twin.array if type(value) is Tensor else value for value in arguments]  # type: ignore[attr-defined]
-        except AttributeError:
-            arrays = None
-        if arrays is None or type(arrays[0]) is not np.ndarray:
-            if not (arguments[0][0] if type(arguments[0]) is list else arguments[0]).is_cpu:
-                return kernel(*arguments)
-            arrays = [*map(_as_arrays, arguments)]
-        if loop is None:  # importing Numba takes a while, and checking a config does not need it
-            loop = find_loop()
-        result = loop(*arrays)
-        return tuple(map(tensor_of, result)) if type(result) is tuple else tensor_of(result)
+        result = scope["loop"](*map(_as_arrays, arguments))
+        return tuple(map(tensor_of, result)) if type(result) is tuple else None if result is None else tensor_of(result)
 
-    return routed
+    kinds = {name: get_origin(hint) or hint for name, hint in kernel.__annotations__.items()}
+    returned, first = kinds.pop("return"), next(iter(kinds))
+    reads = {name: read for name, kind in kinds.items() if (read := _array_expression(name, kind))}
+    in_place = f"{first} if result is _{first} else tensor_of(result)"
+    source = _ROUTER.format(
+        names=", ".join(kinds),
+        reads="; ".join(f"_{name} = {read}" for name, read in reads.items()),
+        arrays=", ".join(f"_{name}" if name in reads else name for name in kinds),
+        tensors="None" if returned is None else "(*map(tensor_of, result),)" if returned is tuple else in_place,
+    )
+    scope: dict[str, Any] = {"kernel": kernel, "loop": first_call, "by_device": by_device}
+    scope |= {"takes_loops": takes_loops, "tensor_of": tensor_of, "Tensor": Tensor}
+    exec(compile(source, f"<route of {kernel.__name__}>", "exec"), scope)
+    return wraps(kernel)(scope["routed"])
+
+
+def _array_expression(name: str, kind: Any) -> str | None:
+    """How a loop gets a parameter of this type, or None if it takes the value as it is."""
+    if kind is list:
+        return f"[each._twin.array for each in {name}]"
+    if kind in (Union, UnionType):
+        return f"{name}._twin.array if type({name}) is Tensor else {name}"
+    return None if issubclass(kind, int | float | tuple) else f"{name}._twin.array"
 
 
 def _as_arrays(value: Any) -> Any:

@@ -39,8 +39,10 @@ def normal_like(like: Tensor, random: Generator) -> Tensor:
 
 @also_on_arrays
 def stretch(draws: Tensor, low: float, high: float) -> Tensor:
-    """Uniform draws from 0 to 1 as draws from `low` to `high`."""
-    return draws * (high - low) + low
+    """Uniform draws from 0 to 1 as draws from `low` to `high`. They are changed in place."""
+    draws *= high - low
+    draws += low
+    return draws
 
 
 def levels(random: Generator, rows: int, columns: int) -> Tensor:

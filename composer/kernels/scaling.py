@@ -50,10 +50,27 @@ def normalise(
 
     A term of that sum is cut to +-`largest_term`. Costs that are not feasible stay as they are, above all the others.
     """
+    settings = trade_off, largest_term, infeasible
+    return (
+        _rescaled(f, origin.unsqueeze(1), scale.unsqueeze(1), *settings),
+        _rescaled(child_f, origin[group], scale[group], *settings),
+    )
 
-    def scaled(f: Tensor, origin: Tensor, scale: Tensor) -> Tensor:
-        values = ((f - origin) / scale).clamp(max=1e-6 * infeasible)
-        total = values.clamp(-largest_term, largest_term).sum(-1, keepdim=True)
-        return (values + trade_off * total).where(f < infeasible, f)
 
-    return scaled(f, origin.unsqueeze(1), scale.unsqueeze(1)), scaled(child_f, origin[group], scale[group])
+@has_loop
+def traded_off(
+    f: GroupObjectives, members: GroupObjectives, worst: PerObjective, trade_off: float, least: float, infeasible: float
+) -> GroupObjectives:
+    """The costs `f` as `normalise` makes them, from their own least values and in units of the members' range.
+
+    That range ends at `worst`. Where it is at most `least`, the range of `f` itself stands in.
+    """
+    origin, scale = f.amin(1, keepdim=True), (worst - members.amin(1)).unsqueeze(1)
+    own_range = (f - origin).where(f < infeasible, 0).amax(1, keepdim=True).clamp(min=least)
+    return _rescaled(f, origin, scale.where(scale > least, own_range), trade_off, torch.inf, infeasible)
+
+
+def _rescaled(f: Tensor, origin: Tensor, scale: Tensor, trade_off: float, largest: float, infeasible: float) -> Tensor:
+    values = ((f - origin) / scale).clamp(max=1e-6 * infeasible)
+    total = values.clamp(-largest, largest).sum(-1, keepdim=True)
+    return (values + trade_off * total).where(f < infeasible, f)

@@ -8,7 +8,7 @@ from composer.kernels.dominance import dominance_matrix, nondominated, repeats
 from composer.kernels.indexing import as_weight, nth_least
 from composer.kernels.niching import squared_distances, truncate
 from composer.kernels.routes import has_loop, in_chunks
-from composer.kernels.shapes import GroupObjectives, PerObjective, PlaceMask, PlaceValues
+from composer.kernels.shapes import GroupObjectives, PlaceMask, PlaceValues
 
 
 @has_loop
@@ -39,22 +39,6 @@ def space_and_thin(points: GroupObjectives, kept: PlaceMask, size: int) -> tuple
 
     room, left = in_chunks(measure, points, kept, cost=points.shape[1] ** 2).unbind(2)
     return room, left > 0
-
-
-@has_loop
-def traded_off(
-    f: GroupObjectives, members: GroupObjectives, worst: PerObjective, trade_off: float, least: float, infeasible: float
-) -> GroupObjectives:
-    """The costs `f` in units of the members' range up to `worst`, each plus `trade_off` times their sum.
-
-    Where that range is at most `least`, the range of `f` itself stands in. Infeasible costs stay as they are.
-    """
-    feasible = f < infeasible
-    excess = (f - f.amin(1, keepdim=True)).where(feasible, 0)
-    scale = (worst - members.amin(1)).unsqueeze(1)
-    scale = scale.where(scale > least, excess.amax(1, keepdim=True).clamp(min=least))
-    values = (excess / scale).clamp(max=1e-6 * infeasible)
-    return (values + trade_off * values.sum(2, keepdim=True)).where(feasible, f)
 
 
 @has_loop

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -30,6 +29,13 @@ class Habits:
 _HABITS: WeakKeyDictionary[Any, Habits] = WeakKeyDictionary()
 
 
+def _habits_of(function: Any) -> Habits:
+    try:
+        return _HABITS.get(function) or _HABITS.setdefault(function, Habits())
+    except TypeError:  # it cannot be hashed, or weakly referred to
+        return Habits()
+
+
 class NumpyCall(NumpyReader):
     """One of a task's functions, called with float64 arrays.
 
@@ -41,6 +47,10 @@ class NumpyCall(NumpyReader):
 
     def __init__(self, function: Callable[[Any], Any], columns: int | None, what: str) -> None:
         self.function, self.columns, self.what = function, columns, what
+        inner = function.function if isinstance(function, Joint) else function
+        self.arguments = inner if isinstance(inner, Arguments) else Arguments(inner, None, None)
+        """The adapter that hands the user's function its points, or one that does nothing."""
+        self.habits = _habits_of(self.arguments.function)
 
     def __call__(self, x: Any, *, batched: bool) -> Any:
         """The table [n, columns] of the function's values at x[n, dim]."""
@@ -52,19 +62,6 @@ class NumpyCall(NumpyReader):
     @property
     def label(self) -> str:
         return self.what.rpartition(": ")[0]
-
-    @cached_property
-    def arguments(self) -> Arguments:
-        """The adapter that hands the user's function its points, or one that does nothing."""
-        function = self.function.function if isinstance(self.function, Joint) else self.function
-        return function if isinstance(function, Arguments) else Arguments(function, None, None)
-
-    @cached_property
-    def habits(self) -> Habits:
-        try:
-            return _HABITS.setdefault(self.arguments.function, Habits())
-        except TypeError:  # it cannot be hashed, or weakly referred to
-            return Habits()
 
     def invoke(self, x: Any) -> Any:
         """The only place that calls the function."""

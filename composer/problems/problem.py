@@ -1,12 +1,13 @@
 """Tasks that are solved together."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from composer.problems.checks import is_tensor
 from composer.problems.evaluation import Evaluation, as_evaluation, stack
 from composer.problems.family import FamilyCall, family_tasks
-from composer.problems.task import Function, Task, like
+from composer.problems.task import Function, Task
 from composer.problems.variables import Choice
 
 if TYPE_CHECKING:
@@ -112,8 +113,8 @@ class Problem:
             return as_evaluation(self._together(x, counts))
         if self._takes_arrays and is_tensor(x) and x.is_cpu and x.is_floating_point() and x.element_size() == 8:
             # One conversion for all tasks costs less than one for each.
-            values = self._each_task(x.detach().numpy(), counts)
-            return Evaluation(*[None if part is None else like(part, x) for part in values])
+            values = self._each_task(x.numpy(force=True), counts)
+            return Evaluation(*[None if part is None else _tensor_of()(part) for part in values])
         return self._each_task(x, counts)
 
     def _each_task(self, x: Any, counts: Sequence[int]) -> Evaluation:
@@ -158,6 +159,14 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"Problem(name={self.name!r}, tasks={len(self.tasks)})"
+
+
+@cache
+def _tensor_of() -> Callable[[Any], "Tensor"]:
+    """Whoever has a tensor has imported torch, which this module does without until then."""
+    from composer.kernels.routes import tensor_of
+
+    return tensor_of
 
 
 def _count_genes(tasks: Sequence[Task]) -> int:

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from composer.problems import checks, points
 from composer.problems.adapters import Arguments, Joint, with_features
+from composer.problems.calls import NumpyCall, TorchCall
 from composer.problems.checks import Array, is_tensor
 from composer.problems.evaluation import Evaluation, total_violation, zeros
 from composer.problems.pymoo_task import PymooFunctions
@@ -248,8 +249,6 @@ class Task:
         return function if plain else Arguments(function, self.dim, self.variables)
 
     def _caller(self) -> Any:
-        from composer.problems.calls import NumpyCall, TorchCall
-
         return TorchCall if self.backend == "torch" else NumpyCall
 
     def _call(self, function: Function, x: Any, columns: int | None, what: str) -> Any:

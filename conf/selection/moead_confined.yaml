@@ -2,5 +2,5 @@
 defaults:
   - moead_aligned
   - _self_
-confined: true
+aligned: only
 replacements: 6

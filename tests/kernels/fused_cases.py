@@ -50,7 +50,8 @@ def step_cases(seed):
     f[0] = 900 * infeasible
     group, mask, own_genes = whole(groups, rows), real(rows) < 0.5, real(groups, genes) < 0.7
     parent, mates, size = group * places + whole(places, rows), whole(members, rows, 3), 3 + whole(places - 2, groups)
-    relatives = [x.flatten(0, 1), parent, mates]
+    some_rows = torch.arange(rows).flip(0) % 50 if seed % 3 else None
+    relatives = [x.flatten(0, 1), parent, mates, some_rows]
     ideal, above = -1 - real(groups, objectives), 3 * real(groups, objectives)
     worst = above.where(real(groups, objectives) < 0.8, -np.inf)
     origin = torch.arange(members).where(real(members) < 0.7, members + whole(rows, members)).view(groups, places)
@@ -61,7 +62,11 @@ def step_cases(seed):
         torch.zeros(groups * 9, dtype=torch.int64),
     )
     keys.note_points(table, points[::3], group[::3], own_genes)
-    given = real(rows, 2).where(mask[:, None], np.nan) if odd else whole(9, rows).where(mask, -(1 << 63))
+    given, trait = [
+        (real(rows, 2).where(mask[:, None], np.nan), real(members, 2)),
+        (real(rows).where(mask, np.nan), real(members)),
+        (whole(9, rows).where(mask, -(1 << 63)), whole(9, members)),
+    ][seed // 4]
     nothing = real(groups, objectives).where(real(groups, objectives) < 0.8, np.nan)
     return {
         costs.lacking_feasible: [f, infeasible, real(groups) < 0.3],
@@ -74,14 +79,11 @@ def step_cases(seed):
         indexing.rows_by_label: [group, groups + 1],
         indexing.merge_rows: [[a[share] for share in shares], list(shares)],
         indexing.rows_side_by_side: [group, groups, rows],
-        indexing.take_rows: [a, group if odd else mates % rows],
-        indexing.lookup_column: [relatives[0], mates, seed % 3],
-        indexing.given_or_inherited: [
-            given,
-            whole(rows, rows) if seed % 3 else None,
-            real(members, 2) if odd else whole(9, members),
-            parent,
-        ],
+        indexing.take_rows: [[a, a[:, 0], mates][seed % 3], group if odd else mates % rows],
+        indexing.take_through: [relatives[0], mates if odd else parent, some_rows, seed // 4],
+        indexing.take_in_place: [relatives[0], a, origin.flatten()],
+        indexing.rows_with: [group, seed % 5],
+        indexing.given_or_inherited: [given, some_rows, trait, parent],
         indexing.choose_rows: [mask, a, 1 - a],
         indexing.prefer_wished: [whole(3, rows, 1 + seed % 5) - 1, mates],
         bookkeeping.codes_without_child: [group, whole(groups, rows), group[: seed % 4], 2, 2],
@@ -156,13 +158,7 @@ def step_cases(seed):
         survival.best_points: [origin, f, 3],
         survival.kept_first: [origin, x[..., 0] < 0.7, size, places - 1],
         indexing.repeat_each: [group, 3],
-        indexing.carry_trait: [
-            real(members, 2) if odd else whole(9, members),
-            given if seed % 3 else None,
-            None,
-            parent,
-            origin.flatten(),
-        ],
+        indexing.carry_trait: [trait, given if odd else None, some_rows, parent, origin.flatten()],
         walls.to_genes: [torch.cat([8 * a - 4, a / 20 - 0.025, a / 20 + 0.975])],
     }
 

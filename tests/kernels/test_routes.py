@@ -22,6 +22,7 @@ from composer.kernels import (
     dominance,
     igd_ns,
     indexing,
+    keys,
     lines,
     mutation,
     neighbours,
@@ -29,6 +30,7 @@ from composer.kernels import (
     penalties,
     picking,
     sampling,
+    scaling,
     strength,
 )
 from composer.kernels.routes import array_of, device_routes, in_chunks, tensor_of
@@ -106,7 +108,7 @@ def cases(seed):
             dominance.order_by_front: [rank, f[..., 0]],
             niching.truncate: [niching.squared_distances(f), real(groups, places) < 0.8, places // 2],
             strength.raw_fitness: [f],
-            strength.traded_off: [f.where(f[..., :1] > 0.1, 1e121), f[:, :2], f[:, :2].amax(1), 0.01, 1e-150, 1e120],
+            scaling.traded_off: [f.where(f[..., :1] > 0.1, 1e121), f[:, :2], f[:, :2].amax(1), 0.01, 1e-150, 1e120],
             strength.spread_front: [f / (0.1 + f.sum(2, keepdim=True)), 3],
             strength.space_and_thin: [f, real(groups, places) < 0.8, places // 2],
             crossover.cross_by_table: [
@@ -132,7 +134,12 @@ def cases(seed):
                 real(rows, seed % 3).float(),
                 seed % 4 == 1,
             ],
-            decomposition.aligned_pools: [*contest[1:], layout.neighbours, real(rows, places) < 0.1],
+            decomposition.aligned_pools: [
+                *contest[1:],
+                layout.neighbours,
+                real(rows, places) < 0.1,
+                [-np.inf, 1.0][seed % 3 > 0],
+            ],
             costs.fold: [
                 told,
                 violation if seed % 3 else None,
@@ -173,13 +180,38 @@ def shared_cases(seed):
     return cases(seed)
 
 
+def outputs(kernel, arguments):
+    """A kernel's result, beside the tables that it is meant to change."""
+    changed = {bandit.fade_and_add: 2, keys.note_points: 1}.get(kernel, 0)
+    return kernel(*arguments), arguments[:changed]
+
+
 @pytest.mark.parametrize("kernel", list(cases(0)), ids=lambda kernel: kernel.__name__)
 def test_the_loop_equals_the_torch_route(kernel):
     for seed in range(12):
-        by_loop = kernel(*deepcopy(shared_cases(seed)[kernel]))
+        by_loop = outputs(kernel, deepcopy(shared_cases(seed)[kernel]))
         with device_routes():
-            by_torch = kernel(*deepcopy(shared_cases(seed)[kernel]))
+            by_torch = outputs(kernel, deepcopy(shared_cases(seed)[kernel]))
         torch.testing.assert_close(by_loop, by_torch, rtol=1e-6, atol=1e-7, equal_nan=True)
+
+
+@pytest.mark.parametrize("dtype", [torch.float64, torch.float32])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_line_is_thinned_as_any_front_is(seed, dtype):
+    """Whole numbers make many distances equal, and many points too."""
+    rng = np.random.default_rng(seed)
+    first = rng.integers(40, size=(5, 60))
+    points = torch.tensor(np.stack([first, 40 - first + rng.integers(1 + seed % 3, size=first.shape)], 2), dtype=dtype)
+    size = [1, 2, 9][seed % 3] * (1 + seed // 3)
+    with device_routes():
+        expected = strength.spread_front(points, size)
+    assert torch.equal(strength.spread_front(points, size), expected) and (expected.sum(1) == size).all()
+
+
+def test_a_loop_that_works_in_place_returns_the_tensor_itself_unless_that_has_gaps():
+    whole = tensor_of(np.full((2, 2), 3.0))
+    assert indexing.clip_to_cube(whole[:, :1]).tolist() == [[1], [1]]
+    assert indexing.clip_to_cube(whole) is whole and whole.tolist() == [[1, 1], [1, 1]]
 
 
 def test_every_kernel_with_a_loop_has_a_case():

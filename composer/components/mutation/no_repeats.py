@@ -4,7 +4,7 @@ from torch import Generator
 
 from composer import Brood, Mutation, State
 from composer.engine import Sizes
-from composer.kernels.indexing import clip_to_cube, lookup
+from composer.kernels.indexing import clip_to_cube, in_dtype, lookup
 from composer.kernels.keys import note_points, repeating_rows
 from composer.kernels.moves import nudge_genes
 from composer.kernels.sampling import normal, uniform
@@ -44,7 +44,7 @@ class NoRepeats(Checked, Wrapper, Mutation):
 
     def apply(self, state: State, brood: Brood, x: Genes, random: Generator) -> Genes:
         if self.inner is not None:
-            x = clip_to_cube(self.inner.apply(state, brood, x, random).to(x.dtype))
+            x = clip_to_cube(in_dtype(self.inner.apply(state, brood, x, random), x.dtype))
         if brood.gene is not None:
             return x
         space = state.space
@@ -61,5 +61,4 @@ class NoRepeats(Checked, Wrapper, Mutation):
 
     def _note(self, state: State, x: Genes, group: RowIndex) -> RowMask:
         """Remember these points, and say which of them were known or stand in an earlier row."""
-        known, self.recent = note_points(self.recent, x, group, state.space.real_genes)
-        return known
+        return note_points(self.recent, x, group, state.space.real_genes)

@@ -1,7 +1,6 @@
 """The common ground of components that share the children among others."""
 
 from abc import abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +9,7 @@ from torch import Generator
 
 from composer import Brood, Mutation, Operator, Outcome, Source, State
 from composer.engine import Component, Nest
-from composer.kernels.indexing import lookup, merge_rows, rows_by_label
+from composer.kernels.indexing import lookup, merge_rows, rows_by_label, rows_with
 from composer.kernels.routes import to_device
 from composer.kernels.shapes import Genes, RowIndex
 from composer.toolbox import Checked
@@ -43,24 +42,21 @@ class Split(Nest, Source, Operator, Mutation):
         return Brood.join(chosen) if len(chosen) > 1 else chosen[0]
 
     def breed(self, state: State, brood: Brood, random: Generator) -> Genes:
-        return self._genes(state, brood, random, lambda part, some, rows: part.breed(state, some, random))
+        return self._genes(state, brood, None, random)
 
     def apply(self, state: State, brood: Brood, x: Genes, random: Generator) -> Genes:
-        return self._genes(
-            state, brood, random, lambda part, some, rows: part.apply(state, some, lookup(x, rows), random)
-        )
+        return self._genes(state, brood, x, random)
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
-        choice, self.choice, parts = self.choice, state.space.no_rows, self.parts
-        learners = [number for number, part in enumerate(parts) if part.learns]
-        if not len(brood):
-            for number in learners:
-                parts[number].observe(state, brood, outcome, random)
-            return
-        self.learn(state, brood, outcome, choice)
-        shares = rows_by_label(choice, len(parts)) if learners else ()
-        for number in learners:
-            parts[number].observe(state, brood.part(shares[number]), outcome.take(shares[number]), random)
+        choice, self.choice, has_rows = self.choice, state.space.no_rows, len(brood) > 0
+        if has_rows:
+            self.learn(state, brood, outcome, choice)
+        for number, part in enumerate(self.parts):
+            if part.learns and has_rows:
+                rows = rows_with(choice, number)
+                part.observe(state, brood.part(rows), outcome.take(rows), random)
+            elif part.learns:
+                part.observe(state, brood, outcome, random)
 
     def _share(self, state: State, brood: Brood, random: Generator) -> list[tuple[int, Any, RowIndex]]:
         """Each part that has work, between its number and its rows."""
@@ -68,11 +64,13 @@ class Split(Nest, Source, Operator, Mutation):
         shares = enumerate(rows_by_label(self.choice, len(parts)))
         return [(number, parts[number], rows) for number, rows in shares if rows.shape[0]]
 
-    def _genes(self, state: State, brood: Brood, random: Generator, make: Callable[..., Genes]) -> Genes:
+    def _genes(self, state: State, brood: Brood, x: Genes | None, random: Generator) -> Genes:
+        """What the parts breed, or what they make of `x` as mutations."""
         made, order = [], []
         for _, part, rows in self._share(state, brood, random):
             some = brood.part(rows)
-            made.append(some.narrow(make(part, some, rows)))
+            genes = part.breed(state, some, random) if x is None else part.apply(state, some, lookup(x, rows), random)
+            made.append(some.narrow(genes))
             brood.adopt_traits(some, rows)
             order.append(rows)
         return merge_rows(made, order)

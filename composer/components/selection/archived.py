@@ -5,8 +5,9 @@ import torch
 from composer import Selection, State
 from composer.engine import ReturnsArchive
 from composer.kernels import costs
+from composer.kernels.scaling import traded_off
 from composer.kernels.shapes import GroupObjectives, PlaceMask
-from composer.kernels.strength import spread_front, traded_off
+from composer.kernels.strength import spread_front
 from composer.toolbox import Checked, Rate, Wrapper
 
 

@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from typing import Literal
 
 import torch
 from torch import Generator, Tensor
@@ -14,7 +15,6 @@ from composer.kernels.decomposition import (
     replace_holders,
     subproblems,
 )
-from composer.kernels.indexing import lookup
 from composer.kernels.sampling import uniform
 from composer.kernels.shapes import PerObjective, PlaceIndex
 from composer.toolbox import Checked, Count, Rate, Share, share_of
@@ -25,8 +25,8 @@ class Decomposition(Checked, Selection):
     """Gives each member a Tchebycheff subproblem, and lets a child replace members whose subproblem it solves better.
 
     MOEA/D-DE (Li and Zhang, 2009). A subproblem with the weights w costs max_m w_m (f_m - z_m), where z is the ideal
-    point. All children claim random places that they improve at once, and the best claimant takes a place. The last
-    three arguments give the form of MTEA/D-TSD (Li, Gong and Gu, 2024).
+    point. All children claim random places that they improve at once, and the best claimant takes a place. `raw`,
+    `ties_replace` and `local_transfers` give the form of MTEA/D-TSD (Li, Gong and Gu, 2024).
 
     Args:
         neighbours: the size T of a neighbourhood, as a share of the population.
@@ -35,9 +35,8 @@ class Decomposition(Checked, Selection):
         replacements: the most places n_r that a child claims, or None for no limit.
         inverted: whether the weights are inverted, which spreads the solutions evenly by direction.
         aligned: whether a child also competes in the neighbourhood that lies in its own direction, wherever its parent
-            is.
-        confined: whether a feasible child with several objectives competes only there. One part of the front can then
-            not take over the places of another.
+            is. With `only`, a feasible child with several objectives competes nowhere else, so that one part of the
+            front cannot take over the places of another.
         raw: whether costs are unscaled distances from the least values seen, whatever a task declares.
         ties_replace: whether a child also claims places whose holder it only matches.
         local_transfers: whether `locality` holds for transfers too, which otherwise compete in the whole task.
@@ -49,8 +48,7 @@ class Decomposition(Checked, Selection):
     locality: Rate = 0.3
     replacements: Count | None = 2
     inverted: bool = False
-    aligned: bool = False
-    confined: bool = False
+    aligned: bool | Literal["only"] = False
     raw: bool = False
     ties_replace: bool = False
     local_transfers: bool = False
@@ -73,13 +71,9 @@ class Decomposition(Checked, Selection):
         draws = uniform(random, len(brood), min(self.replacements or 0, state.places), dtype=torch.float32)
         layout, pool = self._layout(state), brood.pool
         offer = *self._origin_and_scale(state, brood, children), layout.weights, children.f, brood.group
-        if self.confined:
-            has_direction = children.f[:, 0] < costs.infeasible(children.f.dtype)
-            if min(state.space.task_objectives) == 1:
-                has_direction &= lookup(state.space.n_obj, brood.group) > 1
-            pool = pool & ~has_direction.unsqueeze(1)
-        if self.aligned or self.confined:
-            pool = aligned_pools(*offer, layout.neighbours, pool)
+        if self.aligned:
+            confined_below = costs.infeasible(state.space.dtype) if self.aligned == "only" else -torch.inf
+            pool = aligned_pools(*offer, layout.neighbours, pool, confined_below)
         origin, gain, improvement, cost = replace_holders(state.f, *offer, pool, draws, self.ties_replace)
         if size < state.places:
             kept = self._holders_after_shrinking(state, cost, size)

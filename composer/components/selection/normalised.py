@@ -1,4 +1,4 @@
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import exp, log
 from typing import Annotated
 
@@ -60,7 +60,7 @@ class Normalised(Checked, Wrapper, Selection):
         )
         view = state.replace(f=f, ideal=filled_like(origin, 0), fence=None)
         view.scale = filled_like(scale, 1)
-        return self.inner.survive(view, brood, replace(children, f=child_f), size, random)
+        return self.inner.survive(view, brood, children._with_costs(child_f), size, random)
 
     def _next_scale(self, state: State, origin: PerObjective) -> PerObjective:
         kept, self.progress = exp(-self.drift * (state.progress - self.progress)), state.progress

@@ -5,6 +5,7 @@ from torch import Generator
 from composer import Brood, Outcome, Source, State
 from composer.components.bandit import Bandit
 from composer.components.partners import are_guesses, redrawn, short_lists
+from composer.kernels.indexing import entries
 from composer.toolbox import Checked, Count
 
 
@@ -40,9 +41,9 @@ class NearPartner(Checked, Bandit, Source):
 
     def choose(self, state: State, brood: Brood, random: Generator) -> Brood:
         if self.lists.shape[1] == 1:
-            return brood.replace(source=self.lists.take(brood.group))
+            return brood.replace(source=entries(self.lists, brood.group, 0))
         self.arm = self.pull(brood.group, random)
-        return brood.replace(source=self.lists[brood.group, self.arm])
+        return brood.replace(source=entries(self.lists, brood.group, self.arm))
 
     def observe(self, state: State, brood: Brood, outcome: Outcome, random: Generator) -> None:
         if self.lists.shape[1] == 1 or not len(brood):

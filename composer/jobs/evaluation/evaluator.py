@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import torch
@@ -94,8 +95,12 @@ class Evaluator:
                     self._take(step, place, piece.evaluate(step.problem))
                     moved()
         else:
-            with machine.torch_threads(self.threads), _counting_points(step, moved):
-                step.values = step.problem._assess(step.x, step.counts)
+            token = after_point.set(partial(_count_point, step, moved))
+            try:
+                with machine.torch_threads(self.threads):
+                    step.values = step.problem._assess(step.x, step.counts)
+            finally:
+                after_point.reset(token)
             step.seconds = time.monotonic() - step.started
 
     def wait(self) -> None:
@@ -158,17 +163,9 @@ def open_evaluator(job: Job) -> Iterator[Evaluator]:
         yield evaluator
 
 
-@contextmanager
-def _counting_points(step: Step, moved: Callable[[], None]) -> Iterator[None]:
-    def count() -> None:
-        step.evaluated += 1
-        moved()
-
-    token = after_point.set(count)
-    try:
-        yield
-    finally:
-        after_point.reset(token)
+def _count_point(step: Step, moved: Callable[[], None]) -> None:
+    step.evaluated += 1
+    moved()
 
 
 @contextmanager

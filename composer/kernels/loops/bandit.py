@@ -5,6 +5,7 @@ from composer.kernels.loops import loop
 from composer.kernels.loops.sampling import invert_cumulative
 
 
+@loop
 def fade_and_add(
     rewards: ndarray,
     trials: ndarray,
@@ -15,29 +16,16 @@ def fade_and_add(
     rows: ndarray | None,
     keep: float,
     power: float,
-) -> tuple[ndarray, ndarray]:
-    if rows is not None:
-        accepted, gain = accepted.take(rows), gain.take(rows)
-    return _fade_and_add(rewards, trials, group, arm, accepted, gain, keep, power)
-
-
-@loop
-def _fade_and_add(
-    rewards: ndarray,
-    trials: ndarray,
-    group: ndarray,
-    arm: ndarray,
-    accepted: ndarray,
-    gain: ndarray,
-    keep: float,
-    power: float,
-) -> tuple[ndarray, ndarray]:
-    rewards, trials = keep * rewards, keep * trials
-    for row, own in enumerate(group):
-        trials[own, arm[row]] += 1
+) -> None:
+    for own in range(len(rewards)):
+        for each in range(rewards.shape[1]):
+            rewards[own, each] *= keep
+            trials[own, each] *= keep
+    for at, own in enumerate(group):
+        row = at if rows is None else rows[at]
+        trials[own, arm[at]] += 1
         if accepted[row]:
-            rewards[own, arm[row]] += np.float64(gain[row]) ** power
-    return rewards, trials
+            rewards[own, arm[at]] += np.float64(gain[row]) ** power
 
 
 @loop

@@ -5,8 +5,12 @@ from composer.kernels.loops import loop
 from composer.kernels.loops.indexing import sort_labels
 
 
+@loop
 def rows_by_task(group: ndarray, tasks: int) -> ndarray:
-    return sort_labels(group % tasks, tasks)[0]
+    task = np.empty_like(group)
+    for row, own in enumerate(group):
+        task[row] = np.uint32(own) % np.uint32(tasks)  # several times quicker than in 64 bits with a sign
+    return sort_labels(task, tasks)[0]
 
 
 @loop

@@ -31,8 +31,16 @@ def _fold(
     return cost, told
 
 
+@loop
 def lacking_feasible(f: ndarray, infeasible: float, also: ndarray) -> ndarray:
-    return (also | (np.minimum.reduce(f[..., 0], 1) >= infeasible)).nonzero()[0]
+    groups, count = np.empty(len(f), np.int64), 0
+    for own in range(len(f)):
+        place = 0
+        while place < f.shape[1] and f[own, place, 0] >= infeasible:
+            place += 1
+        groups[count] = own
+        count += also[own] or place == f.shape[1]
+    return groups[:count]
 
 
 @loop

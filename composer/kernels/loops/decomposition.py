@@ -92,6 +92,7 @@ def aligned_pools(
     group: ndarray,
     neighbours: ndarray,
     pool: ndarray,
+    confined_below: float,
 ) -> ndarray:
     tasks, objectives, places = weights.shape
     length = np.zeros((tasks, places), weights.dtype)
@@ -109,6 +110,8 @@ def aligned_pools(
         for place in range(places):
             if cost[place] * length[task, place] < least:
                 best, least = place, cost[place] * length[task, place]
+        if objectives > 1 and weights[task, 1, 0] > 0 and child_f[row, 0] < confined_below:
+            pool[row] = False
         for place in neighbours[task * places + best]:
             pool[row, place] = True
     return pool

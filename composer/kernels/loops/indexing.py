@@ -89,6 +89,10 @@ def rows_by_label(label: ndarray, labels: int) -> tuple[ndarray, ...]:
     return tuple(shares)
 
 
+def rows_with(label: ndarray, wanted: int) -> ndarray:
+    return (label == wanted).nonzero()[0]
+
+
 def merge_rows(parts: list[ndarray], rows: list[ndarray]) -> ndarray:
     merged = np.empty((sum(map(len, parts)), parts[0].shape[1]), parts[0].dtype)
     for part, own in zip(parts, rows, strict=True):
@@ -123,27 +127,72 @@ def rows_side_by_side(label: ndarray, labels: int, width: int) -> ndarray:
     return table
 
 
-def take_rows(table: ndarray, rows: ndarray) -> ndarray:
-    taken = _take_from_both(table, table[:0], rows.ravel())
-    return taken if rows.ndim == 1 else taken.reshape(*rows.shape, table.shape[1])
+def take_rows(values: ndarray, index: ndarray) -> ndarray:
+    # NumPy aligns its results less than torch and Numba do, and BLAS may round differently at another address.
+    if values.ndim == 1 or values.dtype.kind != "f":
+        return values.take(index, 0)
+    if index.ndim == 1:
+        return _take_rows(values, index)
+    return _take_rows(values, index.ravel()).reshape(*index.shape, values.shape[1])
 
 
-def lookup_column(table: ndarray, index: ndarray, column: int) -> ndarray:
-    return _take_from_both(table, table[:0], index[:, column].copy())
+@loop
+def _take_rows(table: ndarray, index: ndarray) -> ndarray:
+    return _take_from_both(table, table[:0], index)
+
+
+def take_through(table: ndarray, index: ndarray, rows: ndarray | None, column: int) -> ndarray:
+    if rows is not None:
+        index = index.take(rows, 0)
+    return _take_rows(table, index if index.ndim == 1 else index[:, column].copy())
+
+
+def take_in_place(members: ndarray, children: ndarray, origin: ndarray) -> ndarray:
+    return overwrite(members.copy(), children, origin)
 
 
 def given_or_inherited(given: ndarray, rows: ndarray | None, of_members: ndarray, parent: ndarray) -> ndarray:
-    given, values = given if rows is None else given.take(rows, 0), of_members.take(parent, 0)
+    if rows is not None:
+        given = given.take(rows, 0)
+    if given.ndim == 1 and given.dtype.kind == "f":
+        return _given_or_inherited(given, of_members, parent)
+    values = of_members.take(parent, 0)
     is_given = given == given if given.dtype.kind == "f" else given != np.iinfo(given.dtype).min
     np.copyto(values, given, "unsafe", is_given)
+    return values
+
+
+@loop
+def _given_or_inherited(given: ndarray, of_members: ndarray, parent: ndarray) -> ndarray:
+    if len(given) != len(parent):
+        raise ValueError("a trait has not one value for each child")
+    values = np.empty(len(parent), of_members.dtype)
+    for row, value in enumerate(given):
+        values[row] = of_members[parent[row]] if np.isnan(value) else value
     return values
 
 
 def carry_trait(
     of_members: ndarray, given: ndarray | None, rows: ndarray | None, parent: ndarray, origin: ndarray
 ) -> ndarray:
+    if of_members.ndim == 1 and of_members.dtype.kind == "f" and (given is None or given.dtype == of_members.dtype):
+        own = of_members[:0] if given is None else given if rows is None else given.take(rows)
+        return _carry_numbers(of_members, own, parent, origin)
     own = of_members.take(parent, 0) if given is None else given_or_inherited(given, rows, of_members, parent)
     return take_from_both(of_members, own, origin)
+
+
+@loop
+def _carry_numbers(of_members: ndarray, given: ndarray, parent: ndarray, origin: ndarray) -> ndarray:
+    """`given` is empty if no child was given a value."""
+    carried = np.empty(len(origin), of_members.dtype)
+    for place, at in enumerate(origin):
+        row = at - len(of_members)
+        if row < 0:
+            carried[place] = of_members[at]
+        else:
+            carried[place] = given[row] if row < len(given) and not np.isnan(given[row]) else of_members[parent[row]]
+    return carried
 
 
 @loop

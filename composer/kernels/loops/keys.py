@@ -14,7 +14,7 @@ def _scramble(bits: np.uint64) -> np.uint64:
 
 
 @loop
-def note_points(table: ndarray, x: ndarray, group: ndarray, real: ndarray) -> tuple[ndarray, ndarray]:
+def note_points(table: ndarray, x: ndarray, group: ndarray, real: ndarray) -> ndarray:
     rows, genes = x.shape
     slots = len(table) // len(real)
     keys, slot, known = np.empty(rows, np.int64), np.empty(rows, np.int64), np.empty(rows, np.bool_)
@@ -39,7 +39,7 @@ def note_points(table: ndarray, x: ndarray, group: ndarray, real: ndarray) -> tu
         earlier[at], table[slot[row]] = row, key
     for row, key in enumerate(keys):
         table[slot[row]] = max(table[slot[row]], key)
-    return known, table
+    return known
 
 
 @loop

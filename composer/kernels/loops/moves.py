@@ -12,6 +12,7 @@ def apply_formula(
     table: ndarray,
     parent: ndarray,
     mates: ndarray,
+    rows: ndarray | None,
     given: ndarray | None,
     formula: tuple[int, ...],
     weight: ndarray,
@@ -20,6 +21,8 @@ def apply_formula(
 ) -> ndarray:
     if max(formula) >= mates.shape[1]:
         raise IndexError("the rule needs more mates than the children have")
+    if rows is not None:
+        parent, mates = parent.take(rows), mates.take(rows, 0)
     crossover = (_NO_COINS, weight) if coins is None else (coins, rate)
     return _apply_formula(table, parent, mates, table if given is None else given, weight, *crossover, (*formula,))
 
@@ -79,18 +82,21 @@ def change_one_gene(
     table: ndarray,
     parent: ndarray,
     mates: ndarray,
+    rows: ndarray | None,
     gene: ndarray,
     draws: ndarray,
     noise: ndarray,
     finest: float,
     redraw: float,
 ) -> ndarray:
-    child = np.empty((len(parent), table.shape[1]), table.dtype)
-    for row, member in enumerate(parent):
+    child = np.empty((len(gene), table.shape[1]), table.dtype)
+    for row in range(len(gene)):
+        at = row if rows is None else rows[row]
+        member = parent[at]
         for column in range(table.shape[1]):
             child[row, column] = table[member, column]
         column = min(gene[row], table.shape[1] - 1)
-        value = table[member if draws[0, row] < 0.5 else mates[row, 0], column]
+        value = table[member if draws[0, row] < 0.5 else mates[at, 0], column]
         value += 0.5 * np.exp(draws[1, row] * np.log(2 * finest)) * noise[row]
         child[row, column] = draws[3, row] if draws[2, row] < redraw else value
     return child

@@ -2,7 +2,6 @@ import numpy as np
 from numpy import ndarray
 
 from composer.kernels.loops import loop
-from composer.kernels.loops.bookkeeping import lower_ideal
 from composer.kernels.penalties import FEWEST_VALUES, GAP_IN_SAMPLE
 
 
@@ -50,11 +49,15 @@ def _rows_above_ceiling(f: ndarray, ceiling: ndarray, group: ndarray, infeasible
     return above
 
 
+@loop
 def lower_ideal_but_for_penalties(
     ideal: ndarray, f: ndarray, group: ndarray, ceiling: ndarray, infeasible: float
 ) -> ndarray:
-    counts = ~_rows_above_ceiling(f, ceiling, group, infeasible)
-    return lower_ideal(ideal, f.compress(counts, 0), group[counts])
+    lowered = ideal.copy()
+    for row, is_penalised in enumerate(_rows_above_ceiling(f, ceiling, group, infeasible)):
+        for objective in range(0 if is_penalised else f.shape[1]):
+            lowered[group[row], objective] = min(lowered[group[row], objective], f[row, objective])
+    return lowered
 
 
 def fence_of(f: ndarray, infeasible: float, margin: float) -> ndarray:

@@ -4,8 +4,12 @@ from numpy import ndarray
 from composer.kernels.loops import loop
 
 
+@loop
 def priorities(potential: ndarray, parent: ndarray, draws: ndarray) -> ndarray:
-    return potential.take(parent) + draws * np.float64(1e-9)
+    priority = np.empty(len(parent))
+    for row, member in enumerate(parent):
+        priority[row] = potential[member] + np.float64(draws[row]) * 1e-9
+    return priority
 
 
 def leading_rows(priority: ndarray, groups: int, stalled: ndarray, of_run: int, of_group: int) -> ndarray:

@@ -96,5 +96,9 @@ def members_by_rank(
     return picked
 
 
+@loop
 def below_own_limit(draws: ndarray, limit: ndarray, group: ndarray) -> ndarray:
-    return (draws * limit.take(group)).astype(np.int64)
+    picked = np.empty_like(group)
+    for row, own in enumerate(group):
+        picked[row] = int(draws[row] * limit[own])
+    return picked

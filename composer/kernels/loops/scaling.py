@@ -50,23 +50,52 @@ def normalise(
     largest_term: float,
     infeasible: float,
 ) -> tuple[ndarray, ndarray]:
-    groups, places, objectives = f.shape
-    members, children = f.copy(), child_f.copy()
+    settings = trade_off, largest_term, infeasible
+    return _rescaled_members(f, origin, scale, *settings), _rescaled(child_f, group, origin, scale, *settings)
 
-    def rescale(costs: ndarray, row: int, own: int) -> None:
+
+@loop
+def traded_off(
+    f: ndarray, members: ndarray, worst: ndarray, trade_off: float, least: float, infeasible: float
+) -> ndarray:
+    origin, scale = np.empty_like(worst), np.empty_like(worst)
+    for own in range(len(f)):
+        for objective in range(f.shape[2]):
+            lowest, highest, lowest_member = np.inf, -np.inf, np.inf
+            for place in range(f.shape[1]):
+                if f[own, place, 0] < infeasible:
+                    lowest, highest = min(lowest, f[own, place, objective]), max(highest, f[own, place, objective])
+            for place in range(members.shape[1]):
+                lowest_member = min(lowest_member, members[own, place, objective])
+            extent = worst[own, objective] - lowest_member
+            origin[own, objective] = lowest
+            scale[own, objective] = extent if extent > least else max(highest - lowest, least)
+    return _rescaled_members(f, origin, scale, trade_off, np.inf, infeasible)
+
+
+@loop
+def _rescaled_members(
+    f: ndarray, origin: ndarray, scale: ndarray, trade_off: float, largest: float, infeasible: float
+) -> ndarray:
+    groups, places, objectives = f.shape
+    group = np.empty(groups * places, np.int64)
+    for own in range(groups):
+        group[own * places : (own + 1) * places] = own
+    return _rescaled(f.reshape(-1, objectives), group, origin, scale, trade_off, largest, infeasible).reshape(f.shape)
+
+
+@loop
+def _rescaled(
+    f: ndarray, group: ndarray, origin: ndarray, scale: ndarray, trade_off: float, largest: float, infeasible: float
+) -> ndarray:
+    costs = f.copy()
+    for row, own in enumerate(group):
         if costs[row, 0] < infeasible:  # it is so in all objectives or in none
             total = 0.0
-            for objective in range(objectives):
+            for objective in range(f.shape[1]):
                 value = min((costs[row, objective] - origin[own, objective]) / scale[own, objective], 1e-6 * infeasible)
                 costs[row, objective] = value
-                total += min(max(value, -largest_term), largest_term)
-            for objective in range(objectives):
+                total += min(max(value, -largest), largest)
+            for objective in range(f.shape[1]):
                 costs[row, objective] += trade_off * total
-
-    flat = members.reshape(groups * places, objectives)
-    for own in range(groups):
-        for place in range(places):
-            rescale(flat, own * places + place, own)
-    for row, own in enumerate(group):
-        rescale(children, row, own)
-    return members, children
+    return costs

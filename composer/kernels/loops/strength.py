@@ -6,6 +6,7 @@ from numpy import ndarray
 from composer.kernels.loops import loop
 from composer.kernels.loops.dominance import nondominated, repeats
 from composer.kernels.loops.niching import truncate
+from composer.kernels.loops.picking import LEAST, first_extreme
 
 
 @loop
@@ -61,41 +62,10 @@ def _fill_squared_distances(points: ndarray, largest: float, distances: ndarray)
         row[point] = np.inf
 
 
-@loop
-def traded_off(
-    f: ndarray, members: ndarray, worst: ndarray, trade_off: float, least: float, infeasible: float
-) -> ndarray:
-    groups, places, objectives = f.shape
-    points = f.copy()
-    for group in range(groups):
-        feasible = f[group, :, 0] < f.dtype.type(infeasible)
-        for objective in range(objectives):
-            lowest, highest, lowest_member = np.inf, -np.inf, np.inf
-            for place in range(places):
-                if feasible[place]:
-                    lowest, highest = min(lowest, f[group, place, objective]), max(highest, f[group, place, objective])
-            for place in range(members.shape[1]):
-                lowest_member = min(lowest_member, members[group, place, objective])
-            scale = worst[group, objective] - lowest_member
-            if not scale > least:
-                scale = max(highest - lowest, least)
-            for place in range(places):
-                if feasible[place]:
-                    points[group, place, objective] = min(
-                        (f[group, place, objective] - lowest) / scale, 1e-6 * infeasible
-                    )
-        for place in range(places):
-            if feasible[place]:
-                total = 0.0
-                for objective in range(objectives):
-                    total += points[group, place, objective]
-                for objective in range(objectives):
-                    points[group, place, objective] += trade_off * total
-    return points
-
-
 def spread_front(points: ndarray, size: int) -> ndarray:
     """Distances are taken only within a front that is too large."""
+    if points.shape[2] == 2:
+        return _spread_line(points, points[..., 0].argsort(), size)
     kept, largest = nondominated(points) & ~repeats(points), np.finfo(points.dtype).max
     for group in np.flatnonzero(kept.sum(1) > size):
         front = np.flatnonzero(kept[group])
@@ -103,3 +73,57 @@ def spread_front(points: ndarray, size: int) -> ndarray:
         _fill_squared_distances(points[group].take(front, 0), largest, distances)
         kept[group, front] = truncate(distances[None], np.ones((1, len(front)), np.bool_), size)[0]
     return kept
+
+
+@loop
+def _spread_line(points: ndarray, order: ndarray, size: int) -> ndarray:
+    """With two objectives a front is a line, on which a point's nearest neighbours are those before and after it."""
+    groups, places, _ = points.shape
+    kept, line = np.zeros((groups, places), np.bool_), np.empty(places, np.int64)
+    for own in range(groups):
+        first, second, count = points[own, :, 0], points[own, :, 1], 0
+        for place in order[own]:
+            last = line[count - 1] if count else place
+            if count and first[place] == first[last]:
+                if second[place] < second[last] or (second[place] == second[last] and place < last):
+                    line[count - 1] = place
+            elif not count or second[place] < second[last]:
+                line[count] = place
+                count += 1
+        for place in line[:count]:
+            kept[own, place] = True
+        if count > size:
+            _thin_line(points[own], line[:count], size, kept[own])
+    return kept
+
+
+@loop
+def _thin_line(points: ndarray, line: ndarray, size: int, kept: ndarray) -> None:
+    """`truncate` for the places of a `line`, which it strikes from `kept`. The place after the last stands for none."""
+    none = len(points)
+    before, after = np.full(none + 1, none), np.full(none + 1, none)
+    gap = np.full(none + 1, np.inf)  # to the nearest neighbour
+    squares = np.empty(2, points.dtype)
+
+    def apart(one: int, other: int) -> float:
+        if one == none or other == none:
+            return np.inf
+        squares[0], squares[1] = (points[one, 0] - points[other, 0]) ** 2, (points[one, 1] - points[other, 1]) ** 2
+        return min(squares[0] + squares[1], np.finfo(points.dtype).max)
+
+    for at in range(1, len(line)):
+        before[line[at]], after[line[at - 1]] = line[at - 1], line[at]
+    for place in line:
+        gap[place] = min(apart(place, before[place]), apart(place, after[place]))
+    for _ in range(len(line) - size):
+        one = first_extreme(gap, LEAST)
+        back, ahead = apart(one, before[one]), apart(one, after[one])
+        left = before[one] if back < ahead or (back == ahead and before[one] < after[one]) else one
+        right = after[left]
+        room_left = min(apart(left, before[left]), apart(left, after[right]))
+        room_right = min(apart(right, before[left]), apart(right, after[right]))
+        victim = one if room_left == room_right else left if room_left < room_right else right
+        left, right = before[victim], after[victim]
+        after[left], before[right], kept[victim], gap[victim] = right, left, False, np.inf
+        for place in (left, right):
+            gap[place] = min(apart(place, before[place]), apart(place, after[place]))

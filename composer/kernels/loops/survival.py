@@ -5,34 +5,40 @@ from composer.kernels.loops import loop
 from composer.kernels.loops.dominance import crowding_distance, nondominated, repeats
 from composer.kernels.loops.indexing import (
     count_by,
-    filled_like,
     overwrite,
     rows_by_label,
     rows_side_by_side,
     stable_order,
     take_from_both,
+    take_in_place,
 )
 
 
 def route_rows(transfers: ndarray, mutate_only: ndarray | None) -> tuple[ndarray, ...]:
+    if mutate_only is None:
+        return (~transfers).nonzero()[0], transfers.nonzero()[0], np.empty(0, np.int64)
     route = transfers.astype(np.int64)
-    if mutate_only is not None:
-        route[mutate_only] = 2
+    route[mutate_only] = 2
     return rows_by_label(route, 3)
 
 
 def take_survivors(
     x: ndarray, f: ndarray, child_x: ndarray, child_f: ndarray, origin: ndarray, in_place: bool
 ) -> tuple[ndarray, ndarray]:
-    index, shape = origin.ravel(), (*origin.shape, -1)
-    genes = (overwrite if in_place else take_from_both)(x.reshape(-1, x.shape[2]), child_x, index)
-    return genes.reshape(shape), take_from_both(f.reshape(-1, f.shape[2]), child_f, index).reshape(shape)
+    index, genes, costs = origin.ravel(), x.reshape(-1, x.shape[2]), f.reshape(-1, f.shape[2])
+    if in_place:
+        return overwrite(genes, child_x, index).reshape(x.shape), take_in_place(costs, child_f, index).reshape(f.shape)
+    shape = (*origin.shape, -1)
+    return take_from_both(genes, child_x, index).reshape(shape), take_from_both(costs, child_f, index).reshape(shape)
 
 
+@loop
 def placed_children(origin: ndarray, members: int, children: int) -> ndarray:
-    placed = np.zeros(members + children, np.bool_)
-    placed[origin] = True
-    return placed[members:]
+    placed = np.zeros(children, np.bool_)
+    for at in origin.ravel():
+        if members <= at < members + children:
+            placed[at - members] = True
+    return placed
 
 
 @loop
@@ -60,14 +66,32 @@ def replace_parents(
     return origin.reshape(groups, places), gain
 
 
+@loop
 def costs_by_group(cost: ndarray, group: ndarray, groups: int, empty: float) -> tuple[ndarray, ndarray]:
-    table = rows_side_by_side(group, groups, max(count_by(group, groups).tolist()))
-    return table, take_from_both(cost, filled_like(cost[:1], empty), table.ravel()).reshape(*table.shape, -1)
+    table = rows_side_by_side(group, groups, count_by(group, groups).max())
+    costs = np.empty((groups, table.shape[1], cost.shape[1]), cost.dtype)
+    for own in range(groups):
+        for place, row in enumerate(table[own]):
+            for objective in range(cost.shape[1]):
+                costs[own, place, objective] = cost[row, objective] if row < len(cost) else empty
+    return table, costs
 
 
+@loop
 def kept_first(table: ndarray, kept: ndarray, size: ndarray, places: int) -> tuple[ndarray, ndarray]:
-    order = (~kept).argsort(kind="stable")[:, :places]
-    return table[np.arange(len(table))[:, None], order].ravel(), np.maximum(size, np.add.reduce(kept, 1, np.int64))
+    width = min(places, table.shape[1])
+    rows, counted = np.empty(len(table) * width, np.int64), size.copy()
+    for own in range(len(table)):
+        filled = 0
+        for wanted in (True, False):
+            for place in range(table.shape[1]):
+                if kept[own, place] == wanted:
+                    if filled < width:
+                        rows[own * width + filled] = table[own, place]
+                    filled += 1
+            if wanted:
+                counted[own] = max(counted[own], filled)
+    return rows, counted
 
 
 def best_points(table: ndarray, cost: ndarray, most: int) -> ndarray:
