@@ -11,7 +11,9 @@ _TEXT_KEYS = ("name", "base", "tasks", "problems", "out", "uri", "experiment", "
 
 def literal(value: Any) -> Any:
     """Return the number, truth value or null that a text spells. Any other value is returned as it is."""
-    word = value.strip().lower() if isinstance(value, str) else ""
+    if not isinstance(value, str):
+        return value
+    word = value.strip().lower()
     if _NUMBER.fullmatch(word):
         return float(word) if "." in word or "e" in word else int(word)
     return _WORDS.get(word, value)

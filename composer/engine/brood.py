@@ -214,7 +214,7 @@ class Brood:
             part: those children, after they were bred.
             rows: the row numbers from which `part` was taken, as `[n]`.
         """
-        if isinstance(part, _Part) and "traits" not in vars(part) and part._origin.traits is None:
+        if type(part) is _Part and part._origin.traits is None and "traits" not in part.__dict__:
             return
         for name, values in part.traits.items():
             whole = self.traits[name] if name in self.traits else _unset(values, len(self))
@@ -340,7 +340,7 @@ class _Taken:
         origin = part._origin
         value = getattr(origin.whole, self.name)
         if value is not None:
-            value = take_rows(value, origin.rows) if value.ndim < 3 else lookup(value, origin.rows)
+            value = take_rows(value, origin.rows)
         part.__dict__[self.name] = value
         return value
 

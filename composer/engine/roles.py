@@ -84,7 +84,7 @@ class ReturnsArchive(Component):
 
 
 class Nest(Component):
-    """A component that holds others, its *parts*. It fits a slot if they all do, and starts them."""
+    """A component that holds others, its *parts*. It fits a slot if they all do, and starts those in use."""
 
     @property
     @abstractmethod
@@ -99,7 +99,7 @@ class Nest(Component):
         return super().fits(kind) and all(isinstance(part, Component) and part.fits(kind) for part in self.parts)
 
     def start(self, state: State, random: Generator) -> None:
-        for part in self.parts:
+        for part in self.parts_in_use(state):
             part.start(state, random)
 
 

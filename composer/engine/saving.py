@@ -23,6 +23,8 @@ from composer.upgrade import AS_STARTED, FORMER_TRAITS, upgrade
 # A dict with one of these keys stands for something that is not a dict.
 _ARRAY, _COMPONENT, _FUNCTION = "__numpy__", "__component__", "__function__"
 _STATE_DICT, _TRAINABLE = "__state_dict__", "__trainable__"
+# The attribute in which a component names a part that this search never uses.
+_NOT_STARTED = "_not_started"
 _SCALARS = (type(None), bool, int, float, str)
 
 
@@ -140,6 +142,7 @@ def _fill_component(component: Component, saved: dict[str, Any], device: torch.d
     kind: type = type(component)
     saved = upgrade(saved, *(base.__name__ for base in kind.__mro__ if _is_ours(base)))
     saved.pop(_COMPONENT, None)
+    saved.pop(getattr(component, _NOT_STARTED, _COMPONENT), None)  # The first format started and saved that part too.
     started = _learned(component)
     # An attribute that is first set during a step is not there after `start`, but the class's code names it.
     unknown = sorted(saved.keys() - _attributes(component).keys() - _names_in(kind) - {FORMER_TRAITS})
@@ -231,13 +234,14 @@ def _key(key: Any, path: str) -> Any:
 
 
 def _learned(component: Component) -> dict[str, Any]:
-    """Every attribute but the shipped components' parameters, which come from the config."""
+    """Every attribute but the shipped components' parameters, which come from the config, and a part never used."""
     kind: type = type(component)
     parameters = _parameters(kind) if _is_ours(kind) else ()
+    left_out = _NOT_STARTED, getattr(component, _NOT_STARTED, None)
     return {
         name: value
         for name, value in _attributes(component).items()
-        if name not in parameters or _holds_components(value)
+        if name not in left_out and (name not in parameters or _holds_components(value))
     }
 
 

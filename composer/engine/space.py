@@ -12,6 +12,7 @@ from torch import Generator, Tensor
 from composer.engine.coding import Coding
 from composer.engine.layout import Declared
 from composer.kernels.bookkeeping import place_in_box
+from composer.kernels.indexing import other_of_pair
 from composer.kernels.sampling import below, below_own_limit, uniform
 from composer.kernels.shapes import Genes, RowIndex
 
@@ -30,6 +31,7 @@ class Space:
         cell: [groups, genes], the width of one value of an integer in the unit cube, and 0 for any other gene.
         features: [groups, k] as the tasks declare them, or None.
         tolerance: [groups], how far from 0 an equality may be.
+        zeros, ones: [groups, objectives], the origin and the scale of costs that need neither.
     """
 
     def __init__(
@@ -80,6 +82,7 @@ class Space:
         self.features = None if tasks[0].features is None else self.per_group([task.features for task in tasks])
         ideals = [() if task.ideal is None else task.ideal for task in tasks]
         self.ideal = self.per_group([_pad(ideal, self.objectives, np.inf) for ideal in ideals])
+        self.zeros, self.ones = torch.zeros_like(self.ideal), torch.ones_like(self.ideal)
 
     def per_group(self, per_task: Any, dtype: torch.dtype | None = None) -> Tensor:
         """Values given for each task, repeated for each run."""
@@ -131,7 +134,7 @@ class Space:
         if self.tasks == 1:
             return group
         if self.tasks == 2:
-            return group ^ 1
+            return other_of_pair(group)
         task = below(self.tasks - 1, random, group.shape[0])
         return self.sibling(group, task.add_(task >= self.task.index_select(0, group)))
 

@@ -11,7 +11,7 @@ from composer.engine.derived import derived
 from composer.engine.space import Space
 from composer.kernels import costs
 from composer.kernels.dominance import crowding_distance, fitness_order, nondominated
-from composer.kernels.indexing import as_weight, filled_like, first_members, flat_rows, indices
+from composer.kernels.indexing import as_weight, filled_like, first_members, flat_rows, indices, members_at
 from composer.kernels.penalties import GAP, above_ceiling, ceiling_of, worst_before_gap
 from composer.kernels.sampling import below, categorical
 from composer.kernels.shapes import (
@@ -202,7 +202,7 @@ class State:
 
     def random_member(self, group: RowIndex, random: Generator) -> RowIndex:
         """Return a uniformly drawn member, for each `group` of `[rows]`."""
-        return self.member(group, below(self.size_of(group), random, group.shape[0]))
+        return members_at(group, below(self.size_of(group), random, group.shape[0]), self.places)
 
     def random_elite(self, group: RowIndex, random: Generator) -> RowIndex:
         """Return a uniformly drawn member of the first front, for each `group` of `[rows]`."""

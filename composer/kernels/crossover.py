@@ -49,12 +49,25 @@ def sbx(
     One 16-bit draw picks all that happens to a gene from a table of the distribution's quantiles, in place of three
     draws and a power.
     """
-    steps = _sbx_quantiles(index, gene_rate, exchange, mix, random.device)
-    draws = levels(random, a.shape[0], a.shape[1] + 2)
-    rows = round(probability * LEVELS), round(other_side * LEVELS)
-    return cross_by_table(
-        a, b, draws, steps, *rows, *_table_sizes(gene_rate, exchange), index + 1.0 if bounded else 0.0
-    )
+    settings = _sbx_settings(index, probability, gene_rate, exchange, other_side, mix, bounded, random.device)
+    rows, genes = a.shape
+    return cross_by_table(a, b, levels(random, rows, genes + 2), *settings)
+
+
+@lru_cache(maxsize=32)
+def _sbx_settings(
+    index: float,
+    probability: float,
+    gene_rate: float,
+    exchange: bool,
+    other_side: float,
+    mix: bool,
+    bounded: bool,
+    device: torch.device,
+) -> tuple[Tensor, int, int, int, int, float]:
+    """The last arguments of `cross_by_table`."""
+    steps, power = _sbx_quantiles(index, gene_rate, exchange, mix, device), index + 1.0 if bounded else 0.0
+    return steps, round(probability * LEVELS), round(other_side * LEVELS), *_table_sizes(gene_rate, exchange), power
 
 
 @has_loop
@@ -62,7 +75,7 @@ def cross_by_table(
     a: Genes, b: Genes, draws: Tensor, steps: Tensor, crossed: int, flipped: int, near: int, spread: int, power: float
 ) -> Genes:
     """Levels below `near` land near the own side, and those up to `spread` near the other. `power` 0 is unbounded."""
-    genes, draws = a.shape[1], draws.int()
+    genes, draws = a.shape[1], draws.view(torch.uint16).int()
     flips, level = draws[:, genes + 1, None] < flipped, draws[:, :genes]
     start, goal = torch.where(flips, b, a), torch.where(flips, a, b)
     way = goal - start
@@ -82,6 +95,6 @@ def binomial(offered: Genes, parent: Genes, rate: float | Tensor, random: Genera
 
 @has_loop
 def take_by_coins(offered: Genes, parent: Genes, draws: Tensor, rate: Tensor) -> Genes:
-    genes, draws = parent.shape[1], draws.long()
+    genes, draws = parent.shape[1], draws.view(torch.uint16).long()
     taken = draws[:, :genes] < rate.unsqueeze(1) * LEVELS
     return torch.where(taken.scatter_(1, draws[:, genes, None] * genes // LEVELS, True), offered, parent)

@@ -60,6 +60,18 @@ def first_members(order: PlaceIndex, group: RowIndex) -> RowIndex:
 
 
 @has_loop
+def members_at(group: RowIndex, place: RowIndex, places: int) -> RowIndex:
+    """For each row the member at a `place` of its `group`."""
+    return torch.add(place, group, alpha=places)
+
+
+@also_on_arrays
+def other_of_pair(group: RowIndex) -> RowIndex:
+    """The other group of each row's run, where there are two tasks."""
+    return group ^ 1
+
+
+@has_loop
 def clip_to_cube(x: Genes) -> Genes:
     """The genes, cut to the range from 0 to 1. `x` may be changed in place."""
     return x.clamp_(0, 1)
@@ -189,7 +201,7 @@ def lookup(values: Tensor, index: Tensor) -> Tensor:
 
 @has_loop
 def take_rows(values: Tensor, index: Tensor) -> Tensor:
-    """`values[index]` for a list or a table of `values`, and an `index` with at least one dimension."""
+    """`values[index]` for an `index` with at least one dimension."""
     return _indexed(values, index)
 
 

@@ -46,14 +46,16 @@ def stretch(draws: Tensor, low: float, high: float) -> Tensor:
 
 
 def levels(random: Generator, rows: int, columns: int) -> Tensor:
-    """Uniform whole numbers below `LEVELS`, four from each 64-bit draw, so there may be a few more columns."""
+    """Uniform whole numbers below `LEVELS`, packed four to a 64-bit word, so there may be a few more columns.
+
+    A kernel unpacks them by viewing the words as `uint16`.
+    """
     shape = rows, (columns + 3) // 4
-    if random.device == _HOST and takes_loops() and rows:
-        array = np.empty(shape, np.int64)
-        torch.from_numpy(array).random_(-(1 << 63), None, generator=random)
-        return tensor_of(array.view(np.uint16))
-    words = torch.empty(shape, dtype=torch.int64, device=random.device)
-    return words.random_(-(1 << 63), None, generator=random).view(torch.uint16)
+    if random.device == _HOST and takes_loops() and rows:  # torch cannot unpack an empty array of NumPy's
+        words = tensor_of(np.empty(shape, np.int64))
+    else:
+        words = torch.empty(shape, dtype=torch.int64, device=random.device)
+    return words.random_(-(1 << 63), None, generator=random)
 
 
 def chance(probability: float | Tensor, random: Generator, rows: int) -> RowMask:
@@ -68,12 +70,14 @@ def _is_below(draws: Tensor, limit: float | Tensor) -> Tensor:
 
 def gene_coins(probability: float | Tensor, random: Generator, rows: int, genes: int) -> Bool[Tensor, "rows genes"]:
     """One coin for each gene, with the probability rounded up to a multiple of 1 / `LEVELS`."""
-    return levels(random, rows, genes)[:, :genes].float() < probability * LEVELS
+    return levels(random, rows, genes).view(torch.uint16)[:, :genes].float() < probability * LEVELS
 
 
 def below(limit: int | Tensor, random: Generator, *shape: int) -> Tensor:
     """Uniform whole numbers from 0 to `limit` - 1, or 0 where the limit is 0."""
     if isinstance(limit, int):
+        if random.device == _HOST and takes_loops():
+            return tensor_of(np.empty(shape, np.int64)).random_(0, max(limit, 1), generator=random)
         return torch.randint(max(limit, 1), shape, generator=random, device=random.device)
     return uniform(random, *shape).mul_(limit).long()
 

@@ -56,7 +56,7 @@ def step_cases(seed):
     worst = above.where(real(groups, objectives) < 0.8, -np.inf)
     origin = torch.arange(members).where(real(members) < 0.7, members + whole(rows, members)).view(groups, places)
     shares = torch.tensor(rng.permutation(rows)).split([7, 0, rows - 7])
-    coins = torch.tensor(rng.integers(1 << 16, size=(rows, 8), dtype=np.uint16))
+    coins = torch.tensor(rng.integers(1 << 16, size=(rows, 8), dtype=np.uint16)).view(torch.int64)
     points, table = (
         whole(2, rows, genes).double() * (1 - 2 * whole(2, rows, 1)),
         torch.zeros(groups * 9, dtype=torch.int64),
@@ -79,8 +79,9 @@ def step_cases(seed):
         indexing.rows_by_label: [group, groups + 1],
         indexing.merge_rows: [[a[share] for share in shares], list(shares)],
         indexing.rows_side_by_side: [group, groups, rows],
-        indexing.take_rows: [[a, a[:, 0], mates][seed % 3], group if odd else mates % rows],
-        indexing.take_through: [relatives[0], mates if odd else parent, some_rows, seed // 4],
+        indexing.take_rows: [[a, a[:, 0], mates, a.view(rows, 1, -1)][seed // 3], group if odd else mates % rows],
+        indexing.take_through: [relatives[0], mates if odd else parent, some_rows, odd * (seed // 4)],
+        indexing.members_at: [group, whole(places, rows), places],
         indexing.take_in_place: [relatives[0], a, origin.flatten()],
         indexing.rows_with: [group, seed % 5],
         indexing.given_or_inherited: [given, some_rows, trait, parent],

@@ -49,7 +49,7 @@ def cases(seed):
         return torch.tensor(rng.integers(limit, size=shape))
 
     def levels(*shape):
-        return torch.tensor(rng.integers(1 << 16, size=shape, dtype=np.uint16))
+        return torch.tensor(rng.integers(1 << 16, size=shape, dtype=np.uint16)).view(torch.int64)
 
     f = whole(6, groups, places, objectives).double() if seed % 2 else real(groups, places, objectives)
     group, rank, a, b = whole(groups, rows), whole(3, groups, places), real(rows, genes), real(rows, genes)

@@ -1,5 +1,7 @@
 from dataclasses import dataclass
 
+from torch import Generator
+
 from composer import State
 from composer.components.nesting.switch import Switch
 from composer.engine import Component
@@ -25,6 +27,11 @@ class ByObjectives(Checked, Switch):
 
     def parts_in_use(self, state: State) -> list[Component]:
         return [self.chosen(state, 0)]
+
+    def start(self, state: State, random: Generator) -> None:
+        super().start(state, random)
+        if len(self.parts_in_use(state)) == 1:
+            self._not_started = "single" if self.chosen(state, 0) is self.several else "several"
 
     def chosen(self, state: State, lane: int) -> Component:
         return self.first_part(state.space)

@@ -52,10 +52,12 @@ class Split(Nest, Source, Operator, Mutation):
         if has_rows:
             self.learn(state, brood, outcome, choice)
         for number, part in enumerate(self.parts):
-            if part.learns and has_rows:
+            if not part.learns:
+                continue
+            if has_rows:
                 rows = rows_with(choice, number)
                 part.observe(state, brood.part(rows), outcome.take(rows), random)
-            elif part.learns:
+            else:
                 part.observe(state, brood, outcome, random)
 
     def _share(self, state: State, brood: Brood, random: Generator) -> list[tuple[int, Any, RowIndex]]:
@@ -70,7 +72,7 @@ class Split(Nest, Source, Operator, Mutation):
         for _, part, rows in self._share(state, brood, random):
             some = brood.part(rows)
             genes = part.breed(state, some, random) if x is None else part.apply(state, some, lookup(x, rows), random)
-            made.append(some.narrow(genes))
+            made.append(genes if brood.gene is None else some.narrow(genes))
             brood.adopt_traits(some, rows)
             order.append(rows)
         return merge_rows(made, order)

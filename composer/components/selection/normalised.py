@@ -8,7 +8,6 @@ from torch import Generator
 
 from composer import Brood, Children, Selection, State, Survivors
 from composer.kernels import costs
-from composer.kernels.indexing import filled_like
 from composer.kernels.scaling import follow_extent, normalise, trusted_origin
 from composer.kernels.shapes import PerObjective
 from composer.toolbox import Checked, NonNegative, Rate, Wrapper
@@ -58,8 +57,8 @@ class Normalised(Checked, Wrapper, Selection):
         f, child_f = normalise(
             state.f, children.f, brood.group, origin, scale, self.trade_off, LARGEST_TERM, infeasible
         )
-        view = state.replace(f=f, ideal=filled_like(origin, 0), fence=None)
-        view.scale = filled_like(scale, 1)
+        view = state.replace(f=f, ideal=state.space.zeros, fence=None)
+        view.scale = state.space.ones
         return self.inner.survive(view, brood, children._with_costs(child_f), size, random)
 
     def _next_scale(self, state: State, origin: PerObjective) -> PerObjective:

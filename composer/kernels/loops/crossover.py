@@ -10,7 +10,7 @@ LEVELS = 1 << 16
 def cross_by_table(
     a: ndarray,
     b: ndarray,
-    draws: ndarray,
+    words: ndarray,
     steps: ndarray,
     crossed: int,
     flipped: int,
@@ -18,7 +18,7 @@ def cross_by_table(
     spread: int,
     power: float,
 ) -> ndarray:
-    rows, genes = a.shape
+    (rows, genes), draws = a.shape, words.view(np.uint16)
     child = a.copy()
     harmless = (1 / LEVELS) ** (1 / power) if power else 0.0  # parents this close, for their wall, move no level
     for row in range(rows):
@@ -35,8 +35,8 @@ def cross_by_table(
 
 
 @loop
-def take_by_coins(offered: ndarray, parent: ndarray, draws: ndarray, rate: ndarray) -> ndarray:
-    rows, genes = parent.shape
+def take_by_coins(offered: ndarray, parent: ndarray, words: ndarray, rate: ndarray) -> ndarray:
+    (rows, genes), draws = parent.shape, words.view(np.uint16)
     child = np.empty_like(parent)
     for row in range(rows):
         threshold = int(np.ceil(rate[row % len(rate)] * LEVELS))

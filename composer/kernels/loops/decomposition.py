@@ -2,6 +2,7 @@ import numpy as np
 from numpy import ndarray
 
 from composer.kernels.loops import loop
+from composer.kernels.loops.picking import LEAST, first_extreme
 from composer.kernels.loops.sampling import without_replacement
 
 
@@ -10,17 +11,18 @@ def mates_and_pools(
     draws: ndarray, parent: ndarray, source: ndarray, transfers: ndarray, neighbours: ndarray, places: int, local: float
 ) -> tuple[ndarray, ndarray]:
     mates = np.empty((len(draws), draws.shape[1] - 1), np.int64)
-    pool = np.empty((len(draws), places), np.bool_)
+    pool = np.ones((len(draws), places), np.bool_)
     for row in range(len(draws)):
         stays = draws[row, -1] < local and not transfers[row]
-        pool[row] = not stays
-        without_replacement(draws[row, :-1], neighbours.shape[1] if stays else places, mates[row])
+        without_replacement(draws, row, neighbours.shape[1] if stays else places, mates)
         if stays:
-            near = neighbours[parent[row] % len(neighbours)]
-            for place in near:
-                pool[row, place] = True
+            subproblem = parent[row] % len(neighbours)
+            for place in range(places):
+                pool[row, place] = False
+            for turn in range(neighbours.shape[1]):
+                pool[row, neighbours[subproblem, turn]] = True
             for turn in range(mates.shape[1]):
-                mates[row, turn] = near[mates[row, turn]]
+                mates[row, turn] = neighbours[subproblem, mates[row, turn]]
         for turn in range(mates.shape[1]):
             mates[row, turn] += source[row] * places
     return mates, pool
@@ -39,7 +41,7 @@ def replace_holders(
     ties: bool,
 ) -> tuple[ndarray, ndarray, ndarray, ndarray]:
     groups, places, objectives = f.shape
-    tasks = len(weights)
+    tasks, claims = len(weights), draws.shape[1]
     held = np.zeros((groups, places), f.dtype)
     for own in range(groups):
         for objective in range(objectives):
@@ -50,7 +52,7 @@ def replace_holders(
     least, origin = held.copy(), np.arange(groups * places).reshape(groups, places)
     to_beat = np.nextafter(held, np.full_like(held, np.inf)) if ties else held
     gain = np.zeros(len(group), f.dtype)
-    cost, beaten, nth = np.empty(places, f.dtype), np.empty(places + 1, np.int64), np.empty(draws.shape[1], np.int64)
+    cost, beaten, nth = np.empty(places, f.dtype), np.empty(places + 1, np.int64), np.empty(draws.shape, np.int64)
     for row, own in enumerate(group):
         # Most children improve no place, and as a rule their first two objectives show that.
         task, second, count = own % tasks, min(1, objectives - 1), 0
@@ -67,9 +69,9 @@ def replace_holders(
             beaten[count] = place
             count += (cost[place] < to_beat[own, place]) & pool[row, place]
         if count:
-            without_replacement(draws[row], count, nth)
-        for turn in range(min(count, len(nth)) if len(nth) else count):
-            place = beaten[nth[turn] if len(nth) else turn]
+            without_replacement(draws, row, count, nth)
+        for turn in range(min(count, claims) if claims else count):
+            place = beaten[nth[row, turn] if claims else turn]
             if cost[place] < held[own, place]:
                 gain[row] = max(gain[row], 1 - cost[place] / held[own, place])
             if cost[place] <= least[own, place]:
@@ -102,18 +104,18 @@ def aligned_pools(
                 for place in range(places):
                     length[task, place] += 1 / weights[task, objective, place]
     pool = pool.copy()
-    cost = np.empty(places, weights.dtype)
+    cost, along = np.empty(places, weights.dtype), np.empty(places)
     for row, own in enumerate(group):
         task = own % tasks
         _tchebycheff(weights, task, child_f, row, ideal, scale, own, cost)
-        best, least = 0, np.inf
         for place in range(places):
-            if cost[place] * length[task, place] < least:
-                best, least = place, cost[place] * length[task, place]
+            along[place] = cost[place] * length[task, place]
+        best = first_extreme(along, LEAST)
         if objectives > 1 and weights[task, 1, 0] > 0 and child_f[row, 0] < confined_below:
-            pool[row] = False
-        for place in neighbours[task * places + best]:
-            pool[row, place] = True
+            for place in range(places):
+                pool[row, place] = False
+        for turn in range(neighbours.shape[1]):
+            pool[row, neighbours[task * places + best, turn]] = True
     return pool
 
 

@@ -1,3 +1,5 @@
+from math import prod
+
 import numpy as np
 from numpy import ndarray
 
@@ -66,6 +68,10 @@ def copy_of(values: ndarray) -> ndarray:
     return values.copy()
 
 
+def members_at(group: ndarray, place: ndarray, places: int) -> ndarray:
+    return group * places + place
+
+
 def filled_like(values: ndarray, fill: float) -> ndarray:
     filled = np.empty(values.shape, values.dtype)
     filled.fill(fill)
@@ -131,9 +137,10 @@ def take_rows(values: ndarray, index: ndarray) -> ndarray:
     # NumPy aligns its results less than torch and Numba do, and BLAS may round differently at another address.
     if values.ndim == 1 or values.dtype.kind != "f":
         return values.take(index, 0)
-    if index.ndim == 1:
+    if index.ndim == 1 and values.ndim == 2:
         return _take_rows(values, index)
-    return _take_rows(values, index.ravel()).reshape(*index.shape, values.shape[1])
+    table = values.reshape(len(values), prod(values.shape[1:]))
+    return _take_rows(table, index.ravel()).reshape(*index.shape, *values.shape[1:])
 
 
 @loop
@@ -141,10 +148,15 @@ def _take_rows(table: ndarray, index: ndarray) -> ndarray:
     return _take_from_both(table, table[:0], index)
 
 
+@loop
 def take_through(table: ndarray, index: ndarray, rows: ndarray | None, column: int) -> ndarray:
-    if rows is not None:
-        index = index.take(rows, 0)
-    return _take_rows(table, index if index.ndim == 1 else index[:, column].copy())
+    columns = 1 if index.ndim == 1 else index.shape[-1]
+    if not 0 <= column < columns:
+        raise IndexError("the children have fewer mates than that")
+    entries, named = index.ravel(), np.empty(len(index) if rows is None else len(rows), np.int64)
+    for at in range(len(named)):
+        named[at] = entries[(at if rows is None else rows[at]) * columns + column]
+    return _take_rows(table, named)
 
 
 def take_in_place(members: ndarray, children: ndarray, origin: ndarray) -> ndarray:
@@ -152,10 +164,9 @@ def take_in_place(members: ndarray, children: ndarray, origin: ndarray) -> ndarr
 
 
 def given_or_inherited(given: ndarray, rows: ndarray | None, of_members: ndarray, parent: ndarray) -> ndarray:
-    if rows is not None:
-        given = given.take(rows, 0)
     if given.ndim == 1 and given.dtype.kind == "f":
-        return _given_or_inherited(given, of_members, parent)
+        return _given_or_inherited(given, rows, of_members, parent)
+    given = given if rows is None else given.take(rows, 0)
     values = of_members.take(parent, 0)
     is_given = given == given if given.dtype.kind == "f" else given != np.iinfo(given.dtype).min
     np.copyto(values, given, "unsafe", is_given)
@@ -163,35 +174,35 @@ def given_or_inherited(given: ndarray, rows: ndarray | None, of_members: ndarray
 
 
 @loop
-def _given_or_inherited(given: ndarray, of_members: ndarray, parent: ndarray) -> ndarray:
-    if len(given) != len(parent):
+def _given_or_inherited(given: ndarray, rows: ndarray | None, of_members: ndarray, parent: ndarray) -> ndarray:
+    if (len(given) if rows is None else len(rows)) != len(parent):
         raise ValueError("a trait has not one value for each child")
     values = np.empty(len(parent), of_members.dtype)
-    for row, value in enumerate(given):
-        values[row] = of_members[parent[row]] if np.isnan(value) else value
+    for at, member in enumerate(parent):
+        value = given[at if rows is None else rows[at]]
+        values[at] = of_members[member] if np.isnan(value) else value
     return values
 
 
 def carry_trait(
     of_members: ndarray, given: ndarray | None, rows: ndarray | None, parent: ndarray, origin: ndarray
 ) -> ndarray:
-    if of_members.ndim == 1 and of_members.dtype.kind == "f" and (given is None or given.dtype == of_members.dtype):
-        own = of_members[:0] if given is None else given if rows is None else given.take(rows)
-        return _carry_numbers(of_members, own, parent, origin)
+    if of_members.ndim == 1 and of_members.dtype.kind == "f":
+        return _carry_numbers(of_members, given, rows, parent, origin)
     own = of_members.take(parent, 0) if given is None else given_or_inherited(given, rows, of_members, parent)
     return take_from_both(of_members, own, origin)
 
 
 @loop
-def _carry_numbers(of_members: ndarray, given: ndarray, parent: ndarray, origin: ndarray) -> ndarray:
-    """`given` is empty if no child was given a value."""
-    carried = np.empty(len(origin), of_members.dtype)
+def _carry_numbers(
+    of_members: ndarray, given: ndarray | None, rows: ndarray | None, parent: ndarray, origin: ndarray
+) -> ndarray:
+    carried, members = np.empty(len(origin), of_members.dtype), len(of_members)
     for place, at in enumerate(origin):
-        row = at - len(of_members)
-        if row < 0:
-            carried[place] = of_members[at]
-        else:
-            carried[place] = given[row] if row < len(given) and not np.isnan(given[row]) else of_members[parent[row]]
+        carried[place] = of_members[at if at < members else parent[at - members]]
+        if given is not None and at >= members:
+            value = given[at - members if rows is None else rows[at - members]]
+            carried[place] = carried[place] if np.isnan(value) else value
     return carried
 
 
@@ -253,9 +264,11 @@ def choose_rows(mask: ndarray, chosen: ndarray, otherwise: ndarray) -> ndarray:
     return otherwise
 
 
+@loop
 def prefer_wished(wished: ndarray, drawn: ndarray) -> ndarray:
-    wished = wished[:, : drawn.shape[1]]
-    np.copyto(drawn[:, : wished.shape[1]], wished, where=wished >= 0)
+    for row in range(len(drawn)):
+        for turn in range(min(wished.shape[1], drawn.shape[1])):
+            drawn[row, turn] = wished[row, turn] if wished[row, turn] >= 0 else drawn[row, turn]
     return drawn
 
 

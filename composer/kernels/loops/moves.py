@@ -5,7 +5,7 @@ from composer.kernels.loops import loop
 
 LEVELS = 1 << 16
 PARENT, GIVEN, NOTHING = -1, -2, -3
-_NO_COINS = np.empty((0, 0), np.uint16)
+_NO_COINS = np.empty((0, 1), np.int64)
 
 
 def apply_formula(
@@ -19,12 +19,13 @@ def apply_formula(
     coins: ndarray | None,
     rate: ndarray | None,
 ) -> ndarray:
-    if max(formula) >= mates.shape[1]:
-        raise IndexError("the rule needs more mates than the children have")
-    if rows is not None:
-        parent, mates = parent.take(rows), mates.take(rows, 0)
-    crossover = (_NO_COINS, weight) if coins is None else (coins, rate)
-    return _apply_formula(table, parent, mates, table if given is None else given, weight, *crossover, (*formula,))
+    if coins is None:
+        coins, rate = _NO_COINS, weight
+    if rows is None:
+        rows = np.arange(len(parent))
+    return _apply_formula(
+        table, parent, mates, rows, table if given is None else given, weight, coins, rate, (*formula,)
+    )
 
 
 @loop
@@ -32,13 +33,14 @@ def _apply_formula(
     table: ndarray,
     parent: ndarray,
     mates: ndarray,
+    counted: ndarray,
     given: ndarray,
     weight: ndarray,
-    coins: ndarray,
+    words: ndarray,
     rate: ndarray,
     formula: tuple[int, ...],
 ) -> ndarray:
-    rows, genes = len(parent), table.shape[1]
+    rows, genes, coins = len(counted), table.shape[1], words.view(np.uint16)
     bases, heads, tails, second_heads, second_tails, middles, keepers = (
         given if formula[0] == GIVEN else table,
         given if formula[1] == GIVEN else table,
@@ -50,8 +52,10 @@ def _apply_formula(
     )
     child, at = np.empty((rows, genes), table.dtype), np.empty((7, rows), np.int64)
     for term, name in enumerate(formula):
-        for row in range(rows):
-            at[term, row] = mates[row, name] if name >= 0 else parent[row] if name == PARENT else row
+        if name >= mates.shape[1]:
+            raise IndexError("the rule needs more mates than the children have")
+        for row, own in enumerate(counted):
+            at[term, row] = mates[own, name] if name >= 0 else parent[own] if name == PARENT else row
     for row in range(rows):
         base, head, tail, factor = at[0, row], at[1, row], at[2, row], weight[row if len(weight) > 1 else 0]
         if formula[3] == NOTHING and formula[5] == NOTHING:  # the usual rules, in one pass

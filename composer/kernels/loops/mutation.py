@@ -9,7 +9,8 @@ def mutate_at_gaps(x: ndarray, draws: ndarray, gap: float, keep: ndarray, index:
     rows, genes = x.shape
     position = -1
     for turn in range(len(draws)):
-        position += 1 + int(min(np.log1p(-np.float64(draws[turn, 0])) * gap, rows * genes))
+        # The draws have single precision, so this difference is exact, and `log` is quicker than `log1p`.
+        position += 1 + int(min(np.log(1 - np.float64(draws[turn, 0])) * gap, rows * genes))
         if position >= rows * genes:
             break
         row, gene = divmod(position, genes)

@@ -5,22 +5,23 @@ from composer.kernels.loops import loop
 
 
 @loop
-def without_replacement(draws: ndarray, limit: int, picked: ndarray) -> None:
-    """Fill `picked` with different numbers below `limit`."""
-    for turn in range(len(draws)):
-        picked[turn] = int(draws[turn] * max(limit - turn, 1))
-    for turn in range(len(draws) - 2, -1, -1):
-        for later in range(turn + 1, len(draws)):
-            picked[later] += picked[later] >= picked[turn]
-    for turn in range(len(draws)):
-        picked[turn] = min(picked[turn], max(limit - 1, 0))
+def without_replacement(draws: ndarray, row: int, limit: int, picked: ndarray) -> None:
+    """Fill a `row` of `picked` with different numbers below `limit`. A slice would cost as much as the work does."""
+    count = picked.shape[1]
+    for turn in range(count):
+        picked[row, turn] = int(draws[row, turn] * max(limit - turn, 1))
+    for turn in range(count - 2, -1, -1):
+        for later in range(turn + 1, count):
+            picked[row, later] += picked[row, later] >= picked[row, turn]
+    for turn in range(count):
+        picked[row, turn] = min(picked[row, turn], max(limit - 1, 0))
 
 
 @loop
 def decode_distinct(draws: ndarray, limit: ndarray) -> ndarray:
     picked = np.empty(draws.shape, np.int64)
     for row in range(len(draws)):
-        without_replacement(draws[row], limit[row], picked[row])
+        without_replacement(draws, row, limit[row], picked)
     return picked
 
 
@@ -71,7 +72,7 @@ def others_than_parent(draws: ndarray, group: ndarray, source: ndarray, parent: 
     for row in range(len(draws)):
         own = source[row] == group[row]
         skipped = parent[row] % places if own else places
-        without_replacement(draws[row], places - own, picked[row])
+        without_replacement(draws, row, places - own, picked)
         for turn in range(draws.shape[1]):
             picked[row, turn] += (picked[row, turn] >= skipped) + source[row] * places
     return picked
