@@ -47,7 +47,9 @@ def test_every_stored_attribute_is_missed_when_its_name_differs(tmp_path):
     for path in sorted(PRESETS.glob("*.pt")):
         content = read_checkpoint(path)
         for target, where in stored_attributes(content["job"]["components"], record_at(content, ()), ()):
-            places.setdefault((target, where[-1]), (path, where))
+            unused = "several" if path.stem.endswith("-1") else "single"  # the half of `by_objectives` that never runs
+            if unused not in where:
+                places.setdefault((target, where[-1]), (path, where))
     assert len(places) >= 50
     for path, (*where, name) in places.values():
         content = read_checkpoint(path)
@@ -56,6 +58,15 @@ def test_every_stored_attribute_is_missed_when_its_name_differs(tmp_path):
         write_checkpoint(tmp_path / "saved", content)
         with pytest.raises(ValueError, match=f"holds former_{name}, which the class does not know.*upgrade.py"):
             composer.Optimizer.load(tmp_path / "saved")
+
+
+@pytest.mark.parametrize(("objectives", "used"), [(1, "single"), (2, "several")])
+def test_only_the_half_of_a_preset_that_runs_is_saved(tmp_path, objectives, used):
+    tasks = small_tasks(objectives)
+    optimizer = composer.Optimizer(tasks, **SMALL | {"algo": "medley2"})
+    take_step(optimizer, tasks)
+    optimizer.save(tmp_path / "saved")
+    assert record_at(read_checkpoint(tmp_path / "saved"), ["mutation"]).keys() & {"single", "several"} == {used}
 
 
 @pytest.fixture
