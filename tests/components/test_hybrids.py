@@ -113,6 +113,7 @@ def test_a_preset_only_picks_options_so_no_parameter_lingers_after_a_swap(algo):
 
 def test_no_component_imports_another():
     shared = {
+        "choices",
         "inherited",
         "mating",
         "directions",

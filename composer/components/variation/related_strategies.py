@@ -35,7 +35,14 @@ class RelatedStrategies(EvolutionStrategy):
     The strategy is that of `EvolutionStrategy`, and the rules of sharing are ours.
 
     Args:
-        step, active, restarts, growth, lagrangian, separable_above, wall_penalty, polish: as in `EvolutionStrategy`.
+        step: sigma at the start of each attempt, as a share of the cube's side.
+        active: whether the worse half of a generation shrinks the covariance in its directions.
+        restarts: whether an attempt that has stalled is followed by a new one. One that has collapsed always is.
+        growth: by how much each restart multiplies the size of a generation.
+        lagrangian: whether constraints are handled by an augmented Lagrangian, or by ranking feasible points first.
+        separable_above: with more genes than this only the variances are learned.
+        wall_penalty: the share of the ranks that a sample loses for each gene one deviation outside the cube.
+        polish: whether an attempt begins at the task's best point if another operator found it.
         partners: the length of each task's list.
         ties: whether tasks whose covariance updates predict each other's add them up.
         probes: whether, in the steps of a lane, a task also tries its partners' best points. If one of them is its best
