@@ -125,8 +125,8 @@ class Brood:
         """
         part = object.__new__(_Part)
         part.__dict__ = {"_origin": _Origin(self, rows), "per_group": None, "lane": self.lane}
-        if self.gene is None:  # nearly every method looks at this field
-            part.gene = None
+        if self.gene is None and self.donors is None:  # nearly every operator looks at these fields
+            part.gene = part.donors = None
         return part
 
     def to_fields(self) -> dict[str, Any]:

@@ -1,8 +1,8 @@
 """What this machine offers: cores and memory."""
 
 import os
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import psutil
@@ -32,17 +32,18 @@ def one_thread() -> AbstractContextManager[None]:
     return torch_threads(1)
 
 
-@contextmanager
-def torch_threads(count: int) -> Iterator[None]:
+def torch_threads(count: int) -> AbstractContextManager[None]:
     """Let torch use this many threads for a while."""
     import torch
 
     before = torch.get_num_threads()
-    if before == count:
-        yield
-        return
-    torch.set_num_threads(count)
+    return nullcontext() if before == count else _with_threads(torch.set_num_threads, count, before)
+
+
+@contextmanager
+def _with_threads(set_threads: Callable[[int], None], count: int, before: int) -> Iterator[None]:
+    set_threads(count)
     try:
         yield
     finally:
-        torch.set_num_threads(before)
+        set_threads(before)

@@ -50,10 +50,14 @@ def array_of(tensor: Tensor) -> NDArray[Any]:
 
 def tensor_of(array: NDArray[Any]) -> Tensor:
     """A tensor that shares the array's memory."""
+    return tensor_of_contiguous(array) if array.flags.c_contiguous else from_numpy(array)
+
+
+def tensor_of_contiguous(array: NDArray[Any]) -> Tensor:
+    """`tensor_of` for an array that is known to be contiguous."""
     tensor = from_numpy(array)
-    if array.flags.c_contiguous:
-        tensor._twin = twin = _Twin()  # type: ignore[attr-defined]
-        twin.array = array
+    tensor._twin = twin = _Twin()  # type: ignore[attr-defined]
+    twin.array = array
     return tensor
 
 
@@ -68,9 +72,12 @@ def to_device(array: NDArray[Any], like: Tensor) -> Tensor:
 
 
 def has_loop(kernel: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Send CPU tensors to the function of the same module and name under `loops`. Arguments go by position."""
+    """Send CPU tensors to the function of the same module and name under `loops`.
+
+    Arguments go by position. That function gets contiguous arrays, and must return such.
+    """
     module = kernel.__module__.replace(".kernels.", ".kernels.loops.")
-    return _routed(kernel, lambda: getattr(import_module(module), kernel.__name__))
+    return _routed(kernel, lambda: getattr(import_module(module), kernel.__name__), tensor_of_contiguous)
 
 
 def also_on_arrays(kernel: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -78,7 +85,7 @@ def also_on_arrays(kernel: Callable[Arguments, Result]) -> Callable[Arguments, R
 
     It may use only the operators and methods that mean the same for both. Arguments go by position.
     """
-    return _routed(kernel, lambda: kernel)
+    return _routed(kernel, lambda: kernel, tensor_of)
 
 
 # What stands in for a kernel. As a rule all tensors have their arrays, and so are on the CPU.
@@ -95,7 +102,7 @@ def routed({names}):
 """
 
 
-def _routed(kernel: Callable[..., Any], find_loop: Callable[[], Callable[..., Any]]) -> Any:
+def _routed(kernel: Callable[..., Any], find_loop: Callable[[], Any], to_tensor: Callable[[Any], Tensor]) -> Any:
     """The first argument decides the route. A result is a tensor, a tuple of tensors, or None.
 
     The function is written out from the kernel's annotations, as a dataclass's constructor is. One that looked at the
@@ -123,7 +130,7 @@ def _routed(kernel: Callable[..., Any], find_loop: Callable[[], Callable[..., An
         tensors="None" if returned is None else "(*map(tensor_of, result),)" if returned is tuple else in_place,
     )
     scope: dict[str, Any] = {"kernel": kernel, "loop": first_call, "by_device": by_device}
-    scope |= {"takes_loops": takes_loops, "tensor_of": tensor_of, "Tensor": Tensor}
+    scope |= {"takes_loops": takes_loops, "tensor_of": to_tensor, "Tensor": Tensor}
     exec(compile(source, f"<route of {kernel.__name__}>", "exec"), scope)
     return wraps(kernel)(scope["routed"])
 

@@ -6,7 +6,7 @@ from jaxtyping import Bool, Int
 from torch import Generator, Tensor
 
 from composer.kernels.indexing import indices, invert, stable_order
-from composer.kernels.routes import also_on_arrays, has_loop, takes_loops, tensor_of
+from composer.kernels.routes import also_on_arrays, has_loop, takes_loops, tensor_of_contiguous
 from composer.kernels.shapes import GroupCounts, PlaceIndex, RowIndex, RowMask
 
 LEVELS = 1 << 16
@@ -17,7 +17,7 @@ _HOST = torch.device("cpu")
 def uniform(random: Generator, *shape: int, dtype: torch.dtype = torch.float64) -> Tensor:
     """Uniform numbers from 0 to 1. On the CPU torch draws them into an array, which a loop takes as it is."""
     if random.device == _HOST and takes_loops() and dtype in _ARRAY_TYPES:
-        return tensor_of(np.empty(shape, _ARRAY_TYPES[dtype])).uniform_(generator=random)
+        return tensor_of_contiguous(np.empty(shape, _ARRAY_TYPES[dtype])).uniform_(generator=random)
     return torch.rand(shape, generator=random, device=random.device, dtype=dtype)
 
 
@@ -28,7 +28,7 @@ def uniform_like(like: Tensor, random: Generator) -> Tensor:
 def normal(random: Generator, *shape: int) -> Tensor:
     """Standard normal noise in single precision, which is several times quicker to draw."""
     if random.device == _HOST and takes_loops():
-        return tensor_of(np.empty(shape, np.float32)).normal_(generator=random)
+        return tensor_of_contiguous(np.empty(shape, np.float32)).normal_(generator=random)
     return torch.randn(shape, generator=random, device=random.device, dtype=torch.float32)
 
 
@@ -52,7 +52,7 @@ def levels(random: Generator, rows: int, columns: int) -> Tensor:
     """
     shape = rows, (columns + 3) // 4
     if random.device == _HOST and takes_loops() and rows:  # torch cannot unpack an empty array of NumPy's
-        words = tensor_of(np.empty(shape, np.int64))
+        words = tensor_of_contiguous(np.empty(shape, np.int64))
     else:
         words = torch.empty(shape, dtype=torch.int64, device=random.device)
     return words.random_(-(1 << 63), None, generator=random)
@@ -77,7 +77,7 @@ def below(limit: int | Tensor, random: Generator, *shape: int) -> Tensor:
     """Uniform whole numbers from 0 to `limit` - 1, or 0 where the limit is 0."""
     if isinstance(limit, int):
         if random.device == _HOST and takes_loops():
-            return tensor_of(np.empty(shape, np.int64)).random_(0, max(limit, 1), generator=random)
+            return tensor_of_contiguous(np.empty(shape, np.int64)).random_(0, max(limit, 1), generator=random)
         return torch.randint(max(limit, 1), shape, generator=random, device=random.device)
     return uniform(random, *shape).mul_(limit).long()
 

@@ -42,6 +42,9 @@ def stack(parts: Sequence[Evaluation], x: Any, n_obj: int, *, inequalities: bool
         n_obj: the number of columns of f.
         inequalities, equalities: whether to give g, and h, even if none of these parts has any.
     """
+    is_plain = not inequalities and not equalities and all(part.violation is None for part in parts)
+    if is_plain and type(x) is np.ndarray and {part.f.shape[1] for part in parts} == {n_obj}:
+        return Evaluation(np.concatenate([part.f for part in parts], dtype=np.float64))
 
     def table(values: list[Any], wanted: bool, least: int = 0) -> Any:
         widths = [part.shape[1] for part in values if part is not None]
@@ -55,7 +58,7 @@ def stack(parts: Sequence[Evaluation], x: Any, n_obj: int, *, inequalities: bool
         return joined
 
     sizes = [part.f.shape[0] for part in parts]
-    if not inequalities and not equalities and all(part.violation is None for part in parts):
+    if is_plain:
         return Evaluation(table([part.f for part in parts], True, n_obj))
     g, h = table([part.g for part in parts], inequalities), table([part.h for part in parts], equalities)
     violation = None

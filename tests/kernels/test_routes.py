@@ -193,6 +193,8 @@ def test_the_loop_equals_the_torch_route(kernel):
         with device_routes():
             by_torch = outputs(kernel, deepcopy(shared_cases(seed)[kernel]))
         torch.testing.assert_close(by_loop, by_torch, rtol=1e-6, atol=1e-7, equal_nan=True)
+        results = by_loop[0] if isinstance(by_loop[0], tuple) else [by_loop[0]]
+        assert all(result is None or result.is_contiguous() for result in results)
 
 
 @pytest.mark.parametrize("dtype", [torch.float64, torch.float32])

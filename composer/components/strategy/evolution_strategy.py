@@ -115,7 +115,7 @@ class EvolutionStrategy(Checked, AsksForRows, Operator):
                 z = z.index_copy(0, rows, self.distribution.whiten(points, lookup(brood.group, rows)))
             self.samples.add(brood.group, z, altered, outcome, own=True)
         complete = self.samples.total >= self.size
-        if complete.any():
+        if np.count_nonzero(complete):
             self._learn(state, complete, random)
 
     def _learn(self, state: State, complete: NDArray[np.bool_], random: Generator) -> None:

@@ -242,7 +242,7 @@ def true_indices(mask: ndarray) -> ndarray:
 
 
 def nth_least(values: ndarray, nth: int) -> ndarray:
-    return np.partition(values, nth)[..., nth]
+    return np.partition(values, nth)[..., nth].copy()
 
 
 @loop
