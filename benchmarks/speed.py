@@ -52,9 +52,8 @@ class Bench:
 
     def default(self) -> None:
         table("One run of the default", ["problem", "setting", "µs", "peer", "its µs", "times faster", "by round"])
-        larger_steps = [{"source.several.children": children} for children in (6, 8)]
         self._whole_calls(Case(SUITE, "one objective", 8_000), "pycma", [{}])
-        self._whole_calls(Case(SUITE, "two objectives", 8_000), PYMOO, [{}, *larger_steps])
+        self._whole_calls(Case(SUITE, "two objectives", 8_000), PYMOO, [{}, {"source.several.children": 6}])
 
     def _whole_calls(self, case: Case, rival: str, settings: list[dict[str, int]]) -> None:
         """A call is so short that the machine's speed can change within it, so a round sums several in turn."""
