@@ -14,6 +14,8 @@ CONSTRAINED_PATIENCE = 4
 
 
 class Attempts(PerGroup):
+    """How far each group's present attempt has come."""
+
     best: Column
     """The least cost of this attempt, summed over the objectives."""
     waited: Column

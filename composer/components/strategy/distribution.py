@@ -22,6 +22,8 @@ FAR_OUTSIDE = 2.0
 
 
 class Distribution(PerGroup):
+    """The distribution N(mean, sigma^2 A A^T) of each group, with what its adaptation keeps."""
+
     mean: PerGene
     step: Float[Tensor, "groups 1"]
     """sigma"""

@@ -20,6 +20,8 @@ Values = Float[Tensor, "groups samples columns"]
 
 
 class Lagrangian(PerGroup):
+    """Each group's multiplier and penalty factor for every constraint."""
+
     multipliers: Float[Tensor, "groups constraints"]
     """y. The inequalities come first, and then the equalities."""
     penalties: Float[Tensor, "groups constraints"]
