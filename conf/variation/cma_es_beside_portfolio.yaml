@@ -6,4 +6,4 @@ defaults:
 _target_: composer.components.nesting.beside.Beside
 least: 0.05
 most: 0.5
-least_with_choices: 0.6
+least_with_choices: 0.4

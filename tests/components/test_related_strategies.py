@@ -189,23 +189,24 @@ def test_the_generations_of_a_halted_run_do_not_grow():
     assert built.variation.lane.size.tolist() == [9, 9]
 
 
-def test_with_a_choice_the_share_of_children_from_the_best_member_grows_from_nothing():
+def test_with_a_choice_and_a_real_the_share_of_children_from_the_best_member_grows_from_nothing():
     kinds = composer.Choice(["a", "b"]), composer.Integer(0, 9)
     tasks = [Task(lambda v: v["x"], variables={"x": composer.Real(0, 1), f"k{n}": k}) for n, k in enumerate(kinds)]
+    tasks.append(Task(lambda v: v["n"], variables={"n": composer.Integer(0, 999), "k0": kinds[0]}))
     state = solve(beside(), tasks, runs=20, pop_size=100, budget=100).state
     selection = component("selection", "elitist_greedy")
     selection.start(state, random := generator())
     group = state.space.each_group(100)
     for generation in range(1, 13):
         brood = selection.choose_parents(state, composer.Brood(group=group, source=group), random)
-        shares = (brood.parent == state.best_member(group)).view(20, 2, 100).double().mean((0, 2))
-        np.testing.assert_allclose(shares, [0.8 * min(1, generation / 10), 0.8], atol=0.04)
+        shares = (brood.parent == state.best_member(group)).view(20, 3, 100).double().mean((0, 2))
+        np.testing.assert_allclose(shares, [0.8 * min(1, generation / 10), 0.8, 0.8], atol=0.04)
 
 
 def test_a_task_with_a_choice_starts_with_more_children_from_its_population():
     kinds = composer.Choice(["a", "b"]), composer.Integer(0, 9)
     tasks = [Task(lambda v: v["x"], variables={"x": composer.Real(0, 1), f"k{n}": k}) for n, k in enumerate(kinds)]
-    assert solve(beside(), tasks, runs=1, budget=10).algorithm.variation.share.tolist() == [0.6, 0.05]
+    assert solve(beside(), tasks, runs=1, budget=10).algorithm.variation.share.tolist() == [0.4, 0.05]
 
 
 def test_on_several_objectives_the_lane_meets_an_equality_that_the_usual_moves_miss():

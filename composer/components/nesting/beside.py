@@ -44,7 +44,7 @@ class Beside(Checked, LaneSwitch):
     lane: Operator
     least: ProperShare = 0.05
     most: ProperShare = 0.5
-    least_with_choices: ProperShare = 0.6
+    least_with_choices: ProperShare = 0.4
 
     @property
     def learns(self) -> bool:

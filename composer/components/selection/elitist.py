@@ -5,7 +5,7 @@ import torch
 from torch import Generator, Tensor
 
 from composer import Brood, Children, State, Survivors
-from composer.components.choices import has_choices
+from composer.components.choices import has_choices_and_reals
 from composer.components.selection.ranking import Ranking
 from composer.engine.contest import Contest
 from composer.kernels import costs
@@ -27,8 +27,8 @@ class Elitist(Ranking):
             `all`. The child wins if it dominates the parent.
         ties: who wins a duel between equal costs.
         greedy: the share of the children whose parent is the best member.
-        onset_with_choices: for a task with a `Choice`, the generations over which that share grows from 0, so that
-            the first good combination does not take over.
+        onset_with_choices: for a task with a `Choice` and a `Real`, the generations over which that share grows from 0,
+            so that the first good combination of options does not take over before others have had their reals tuned.
         gain: whether, with one objective, a child's gain is measured in `value`, or in `position` among members and
             children. Only the position stays the same when a constant is added to the objective.
     """
@@ -43,7 +43,7 @@ class Elitist(Ranking):
     def start(self, state: State, random: Generator) -> None:
         if self.onset_with_choices:
             # For each group, the children that it has yet to breed before the share is reached.
-            self.wary = to_device(has_choices(state.space) * self._onset(state), state.x)
+            self.wary = to_device(has_choices_and_reals(state.space) * self._onset(state), state.x)
 
     def _onset(self, state: State) -> float:
         return self.onset_with_choices * state.space.pop_size
