@@ -40,7 +40,8 @@ def test_a_finished_folder_opens_whole(fixtures):
 
 def test_an_interrupted_job_carries_on_from_its_checkpoint(fixtures, tmp_path, rows):
     out = shutil.copytree(fixtures / "interrupted", tmp_path / "job")
-    assert main([*JOB, f"out={out}"]) == 0
+    blocks = [] if fixtures.name == "format1" else ["block_size=1"]  # which was the first release's default here
+    assert main([*JOB, *blocks, f"out={out}"]) == 0
     assert 0 < sum(rows) <= 40 and Folder(out).manifest().finished
     assert Folder(out).manifest().problems["CPLX2"].block_size == 1  # as it began; a new job would have one block
     result = composer.load_result(out, "CPLX2")

@@ -12,8 +12,9 @@ SAVED = sorted((Path(__file__).parents[1] / "fixtures").glob("format*/presets/*.
 every_file = pytest.mark.parametrize("path", SAVED, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
 
 
-def test_the_first_release_left_two_files_for_each_of_its_presets():
-    assert sum(path.parts[-3] == "format1" for path in SAVED) == 2 * 42
+@pytest.mark.parametrize(("folder", "presets"), [("format1", 42), ("format2", 57)])
+def test_each_format_left_two_files_for_each_of_its_presets(folder, presets):
+    assert sum(path.parts[-3] == folder for path in SAVED) == 2 * presets
 
 
 @every_file
