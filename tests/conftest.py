@@ -1,5 +1,7 @@
+import gc
 import os
 
+gc.set_threshold(50_000)  # With all the libraries loaded, collecting at the default rate takes a tenth of the time.
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ.setdefault("OMP_NUM_THREADS", "1")
