@@ -151,8 +151,14 @@ def note_generation(
     """
     least = cost.double().sum(2).amin(1, keepdim=True)
     waited = (waited + 1) * (least >= best)
-    ranked = values.double().sum(2).sort().values.gather(1, torch.stack([0 * sizes, 3 * sizes // 4], 1))
-    return best.minimum(least), waited, (ranked.diff() <= flat * ranked[:, :1].abs()) | (waited > patience)
+    first, spread = _first_and_spread(values, sizes)
+    return best.minimum(least), waited, (spread <= flat * first.abs()).unsqueeze(1) | (waited > patience)
+
+
+def _first_and_spread(values: GroupObjectives, sizes: Tensor) -> tuple[Tensor, Tensor]:
+    """Each group's least sum of `values`, and how far above it the sum at three quarters of the ranks lies."""
+    ranked = values.double().sum(2).sort().values
+    return ranked[:, 0], ranked.gather(1, (3 * sizes // 4).unsqueeze(1)).squeeze(1) - ranked[:, 0]
 
 
 def is_outdone(least: Tensor, reached: Tensor) -> Tensor:
@@ -184,8 +190,8 @@ def hopeless_attempts(
             of this attempt, and this attempt's generations.
     """
     least, reached, best, age = (each.flatten().index_select(0, groups) for each in (least, reached, best, age))
-    first, later = cost.double().sum(2).sort().values.gather(1, torch.stack([0 * sizes, 3 * sizes // 4], 1)).unbind(1)
-    settled = (age > least_age) & (first < infeasible) & ((later - first) * dims < best - least)
+    first, spread = _first_and_spread(cost, sizes)
+    settled = (age > least_age) & (first < infeasible) & (spread * dims < best - least)
     return (settled & is_outdone(least, reached.minimum(best))).unsqueeze(1)
 
 

@@ -106,9 +106,10 @@ class RelatedStrategies(EvolutionStrategy):
         self.trials.credit(paid_off)
         records = true_indices(paid_off & (lookup(costs, probes) < lookup(least_costs(outcome.before.f), group)))
         if len(records):
-            self._jump(lookup(group, records), lookup(outcome.x, lookup(probes, records)))
+            groups, rows = lookup(group, records), lookup(probes, records)
+            self._jump(groups, lookup(outcome.x, rows))
             if self.polishing is not None:
-                self.polishing.moved(lookup(group, records), lookup(costs, lookup(probes, records)))
+                self.polishing.moved(groups, lookup(costs, rows))
 
     def _jump(self, groups: RowIndex, x: Genes) -> None:
         """Move these groups' means to the points `x`. They keep their shapes, and their steps follow the jumps."""

@@ -165,12 +165,16 @@ def _confine(
     return mean, step, widest
 
 
+def _sorted_totals(values: ndarray) -> ndarray:
+    totals = np.add.reduce(values, 2, np.float64)
+    totals.sort()
+    return totals
+
+
 def note_generation(
     cost: ndarray, values: ndarray, sizes: ndarray, best: ndarray, waited: ndarray, patience: ndarray, flat: float
 ) -> tuple[ndarray, ...]:
-    totals = np.add.reduce(values, 2, np.float64)
-    totals.sort()
-    return _note_generation(least_costs(cost), totals, sizes, best, waited, patience, flat)
+    return _note_generation(least_costs(cost), _sorted_totals(values), sizes, best, waited, patience, flat)
 
 
 @loop
@@ -187,9 +191,7 @@ def _note_generation(
 
 
 def hopeless_attempts(cost: ndarray, *others: ndarray | float) -> ndarray:
-    totals = np.add.reduce(cost, 2, np.float64)
-    totals.sort()
-    return _hopeless_attempts(totals, *others)
+    return _hopeless_attempts(_sorted_totals(cost), *others)
 
 
 @loop
